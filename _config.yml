@@ -1,0 +1,27 @@
+title: Stockbook
+author: the Stockbook contributors
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, data, docs, lib, tests]
+
+execute:
+  execute_notebooks: force  # `stockbook build` runs the chapters itself, and turns this off
+  timeout: -1
+
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline]
+  config:
+    nb_custom_formats:
+      .py: [jupytext.reads, {fmt: "py:percent"}]
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code
+    html_title: Stockbook
+    html_copy_source: false
+    html_show_copyright: false
+    html_show_search_summary: false  # a page opened from disk may not fetch the others
+    html_context: {default_mode: light}
+    html_theme_options:
+      use_download_button: false
+      use_fullscreen_button: false
+      home_page_in_toc: true
+      footer_content_items: []
+      search_bar_text: Search the book

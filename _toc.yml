@@ -1,0 +1,10 @@
+# The order of the chapters. `stockbook build` makes one part from this list for each assessment.
+format: jb-book
+root: index
+chapters:
+  - file: chapters/summary
+  - file: chapters/data
+  - file: chapters/biology
+  - file: chapters/catch_history
+  - file: chapters/surplus_production
+  - file: chapters/reproduction

@@ -1,0 +1,152 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Catch history
+#
+# How much was caught in each year? Records seldom cover a fishery's whole life, so each sector's catch is built by a
+# list of rules, applied in order. The rules follow Leigh et al. (2006), Leigh et al. (2017) and Northrop and Campbell
+# (2020). No rule that fills a gap can overwrite a record.
+
+# %% tags=["parameters"]
+assessment = None  # a folder, or a bundled assessment's name; None is the first of those
+final_year = None  # None takes all the data
+overrides = []  # changed settings, as "dotted.key=value"
+
+# %% tags=["plumbing"]
+import pandas as pd
+
+from lib.catch.history import RULES, catch_history
+from lib.inputs.basis import Basis
+from lib.inputs.names import year_ranges
+from lib.report import charts
+from lib.report.page import Page
+from lib.report.wording import number, percent, title
+
+page = Page("catch_history", assessment, final_year, overrides)
+page.narrative()
+
+# %% [markdown]
+# ## Catch by sector
+
+# %%
+history = catch_history(page.assessment)
+by_sector_t = history.by_sector_t.rename(columns=title)
+total_t = by_sector_t.sum(axis=1)
+page.figure(
+    "sectors", charts.stacked_bars(by_sector_t, "Catch (t)", "Sector"), "Catch by year and sector.", history.basis()
+)
+
+last = history.years[-1]
+page.say(
+    f"The catch peaked at {number(total_t.max())} t in {total_t.idxmax()}, and was {number(total_t[last])} t in {last}.",
+    history.basis([total_t.idxmax(), last]),
+)
+filled_t = sum(
+    s.total[year] for s in history.sectors.values() for year in history.years if s.basis([year]) != Basis.OBSERVED
+)
+if filled_t:
+    page.say(
+        f"Of the {number(total_t.sum())} t caught in {year_ranges(history.years)}, {percent(filled_t / total_t.sum())} "
+        "is in figures that are not wholly observed.",
+        history.basis(),
+    )
+
+for year in history.years:
+    page.record(("total_t", year), total_t[year], history.basis([year]), "t")
+    for name, series in history.sectors.items():
+        page.record((f"{name}_t", year), series.total[year], series.basis([year]), "t")
+
+# %% [markdown]
+# ## The rules
+
+# %%
+every_series = history.working_series | history.sectors
+steps = [(name, step) for name, series in every_series.items() for step in series.steps]
+used = {rule.rule for rule in page.assessment.settings.catch_history.rules} or {"read"}
+page.code(*dict.fromkeys(function for rule, function in RULES.items() if rule in used))
+rows = [
+    (n, title(name), step.description, year_ranges(step.years), step.basis.value, step.source or "Not stated")
+    for n, (name, step) in enumerate(steps, 1)
+]
+frame = pd.DataFrame(rows, columns=["Rule", "Series", "What it did", "Years", "Basis", "Source"])
+page.table("rules", frame, "The rules, in the order in which they were applied.", None)
+
+for name, step in steps:
+    for quantity, (value, se, unit) in step.estimates.items():
+        repeated = sum(quantity in other.estimates for other in every_series[name].steps) > 1
+        page.record((f"{name}_{quantity}", step.years[0] if repeated else ""), value, step.basis, unit, se)
+
+# %% [markdown]
+# ## How the gaps were filled
+#
+# Interpolation joins the catches $C_0$ and $C_1$ on either side of a gap. In a year that is a share $w$ of the way
+# across, the linear and log-linear forms give
+#
+# $$
+# C = (1 - w)\,C_0 + w\,C_1, \qquad C = C_0^{1 - w}\,C_1^{w}.
+# $$
+#
+# Where there is a catch rate $I$ but no catch, effort is held at its mean over the $n$ years $s$ that have both:
+#
+# $$
+# C_y = I_y \times \frac{1}{n} \sum_s \frac{C_s}{I_s}.
+# $$
+#
+# A hindcast to year $y$ takes one of three forms. It keeps a ratio to another series $R$, times a factor $f$; or it
+# follows a fitted trend with growth rate $g$; or it follows a proxy for effort $E$, times fishing power $P$, from an
+# anchor year $a$:
+#
+# $$
+# C_y = f\,R_y\,\frac{\sum_s C_s}{\sum_s R_s}, \qquad C_y = e^{c + g y}, \qquad C_y = C_a\,\frac{E_y P_y}{E_a P_a}.
+# $$
+
+# %% tags=["plumbing"]
+if not any(RULES[rule].__module__.endswith("filling") for rule in used):
+    page.omit_section()
+
+# %% [markdown]
+# ## Catch by region
+
+# %%
+if len(history.regions) > 1:
+    basis = history.basis(by_region=True)
+    page.figure(
+        "regions", charts.stacked_bars(history.by_region_t, "Catch (t)", "Region"), "Catch by year and region.", basis
+    )
+    shares = history.by_region_t.sum() / total_t.sum()
+    page.say(f"{shares.idxmax()} has yielded most, with {percent(shares.max())} of all the catch.", basis)
+    for (year, region), catch_t in history.by_region_t.stack().items():
+        page.record(("total_t", region, year), catch_t, history.basis([year], by_region=True), "t")
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## Every year's figure
+
+# %%
+columns = {"Year": pd.Series(history.years, history.years)}
+for name, series in history.sectors.items():
+    own = [(n, step) for n, (owner, step) in enumerate(steps, 1) if owner == name]
+    columns[f"{title(name)} (t)"] = series.total
+    columns[f"{title(name)} rules"] = {
+        year: ", ".join(str(n) for n, step in own if year in step.years) for year in history.years
+    }
+if len(history.sectors) > 1:
+    columns["Total (t)"] = total_t
+columns["Basis"] = {year: history.basis([year]).value for year in history.years}
+caption = "Catch by sector, with the numbers of the rules behind each figure."
+page.table("sectors", pd.DataFrame(columns), caption, None, decimals=1 if total_t.max() >= 10 else 3)
+if len(history.regions) > 1:
+    frame = history.by_region_t.add_suffix(" (t)").reset_index(names="Year")
+    page.table(
+        "regions", frame, "Catch by region.", history.basis(by_region=True), decimals=1 if total_t.max() >= 10 else 3
+    )
+
+# %% tags=["plumbing"]
+page.close()

@@ -1,0 +1,112 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Data
+#
+# What went into this assessment, and where did it come from? Each input is *observed* (real data, or a figure printed
+# in a cited report), *assumed* (filled in by a stated rule) or *simulated*. A result takes the weakest label among its
+# inputs.
+
+# %% tags=["parameters"]
+assessment = None  # a folder, or a bundled assessment's name; None is the first of those
+final_year = None  # None takes all the data
+overrides = []  # changed settings, as "dotted.key=value"
+
+# %% tags=["plumbing"]
+import pandas as pd
+
+from lib.inputs.basis import Basis, weakest
+from lib.inputs.names import year_ranges
+from lib.inputs.provenance import sourced_settings
+from lib.report import charts
+from lib.report.checks import input_notes
+from lib.report.page import Page
+from lib.report.wording import BLANK, count
+
+page = Page("data", assessment, final_year, overrides)
+tables = list(page.assessment.tables.values())
+page.narrative()
+
+# %% [markdown]
+# ## Tables
+
+# %%
+if tables:
+    rows = [
+        {
+            "Input": table.title,
+            "File": table.settings.file,
+            "Rows": len(table.rows),
+            "Years": year_ranges(table.rows.get("year", [])) or BLANK,
+            "Basis": table.basis.value,
+            "Source": table.settings.source or "Not stated",
+        }
+        for table in tables
+    ]
+    page.table("inputs", pd.DataFrame(rows), "The input tables.", None)
+    tally = pd.Series([table.basis.value for table in tables]).value_counts()
+    page.say(
+        f"The assessment reads {count(len(tables), 'table')}: {', '.join(f'{n} {basis}' for basis, n in tally.items())}."
+    )
+    for note in input_notes(page.assessment):
+        page.say(note, tone="warning")
+    for table in tables:
+        if table.kind != "fish" and len(table.rows):
+            page.table(
+                f"input_{table.name}",
+                table.rows,
+                f"{table.title}, as read.",
+                table.basis,
+                decimals="as given",
+                folded=True,
+            )
+else:
+    page.say("The assessment reads no tables.")
+
+# %% [markdown]
+# ## Data by year
+
+# %%
+titles = [table.title for table in tables]
+covered = [
+    (table.title if titles.count(table.title) == 1 else f"{table.title} ({table.name})", year, table.basis.value)
+    for table in tables
+    for year in sorted(set(table.rows.get("year", [])))
+]
+if covered:
+    chart = charts.coverage(pd.DataFrame(covered, columns=["Input", "Year", "Basis"]), "Input", "Basis", list(Basis))
+    basis = weakest(*(table.basis for table in tables if "year" in table.rows))
+    page.figure("coverage", chart, "The years that each table covers.", basis)
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## Index of abundance
+
+# %%
+if (index := page.assessment.tables.get("index")) and len(index.rows):
+    rows = index.rows.rename(columns=str.capitalize).replace({"Region": {"": "Whole stock"}})
+    chart = charts.curves(rows, "Year", "Index", rows, colour="Series", panel="Region")
+    page.figure("index", chart, f"{index.title}, including any years that a model leaves out.", index.basis)
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## Figures given in the settings
+
+# %%
+if given := sourced_settings(page.assessment):
+    rows = [(place, text, entry.basis.value, entry.source or "Not stated") for place, text, entry in given]
+    caption = "Inputs that are settings and not tables. The chapters that use them give their values in full."
+    page.table("settings", pd.DataFrame(rows, columns=["Setting", "Value", "Basis", "Source"]), caption, None)
+else:
+    page.omit_section()
+
+# %% tags=["plumbing"]
+page.close()

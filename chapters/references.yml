@@ -1,0 +1,30 @@
+# A work is listed in an assessment's references when its citation, exactly as keyed here, appears in a chapter.
+Fox (1970): >-
+  Fox, W.W. (1970). An exponential surplus-yield model for optimizing exploited fish populations. Transactions of the
+  American Fisheries Society 99, 80–88.
+Haddon (2001): >-
+  Haddon, M. (2001). Modelling and Quantitative Methods in Fisheries. Chapman and Hall/CRC, Boca Raton.
+Hamel and Cope (2022): >-
+  Hamel, O.S. and Cope, J.M. (2022). Development and considerations for application of a longevity-based prior for the
+  natural mortality rate. Fisheries Research 256, 106477.
+Hoenig (1983): >-
+  Hoenig, J.M. (1983). Empirical use of longevity data to estimate mortality rates. Fishery Bulletin 81, 898–903.
+Leigh et al. (2006): >-
+  Leigh, G.M., Williams, A.J., Begg, G.A., Gribble, N.A. and Whybird, O.J. (2006). Stock assessment of the Queensland
+  east coast red throat emperor (Lethrinus miniatus) fishery. Department of Primary Industries and Fisheries, Brisbane.
+Leigh et al. (2017): >-
+  Leigh, G.M., O'Neill, M.F. and Stewart, J. (2017). Stock assessment of the Australian east coast tailor (Pomatomus
+  saltatrix) fishery. Department of Agriculture and Fisheries, Brisbane.
+Northrop and Campbell (2020): >-
+  Northrop, A.R. and Campbell, A.B. (2020). Stock assessment of the Queensland east coast redthroat emperor (Lethrinus
+  miniatus). Department of Agriculture and Fisheries, Brisbane.
+Pella and Tomlinson (1969): >-
+  Pella, J.J. and Tomlinson, P.K. (1969). A generalized stock production model. Bulletin of the Inter-American Tropical
+  Tuna Commission 13, 419–496.
+Schaefer (1954): >-
+  Schaefer, M.B. (1954). Some aspects of the dynamics of populations important to the management of the commercial
+  marine fisheries. Bulletin of the Inter-American Tropical Tuna Commission 1, 27–56.
+Then et al. (2015): >-
+  Then, A.Y., Hoenig, J.M., Hall, N.G. and Hewitt, D.A. (2015). Evaluating the predictive performance of empirical
+  estimators of natural mortality rate using information on over 200 fish species. ICES Journal of Marine Science 72,
+  82–92.

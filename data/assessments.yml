@@ -1,0 +1,2 @@
+# The bundled assessments, in the book's order. A chapter opened on its own runs the first.
+- redthroat-2006

@@ -1,0 +1,1 @@
+"""Growth, weight, maturity, sex change and natural mortality."""

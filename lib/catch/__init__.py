@@ -1,0 +1,1 @@
+"""Rebuilding a catch history from tables and rules."""

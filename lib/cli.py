@@ -1,0 +1,98 @@
+"""The stockbook command. Exit status: 0 done, 1 the build failed, 2 bad input, 130 interrupted."""
+
+import signal
+import sys
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+import lib
+from lib.inputs.errors import InputError
+
+app = typer.Typer(
+    help="Turn a folder of fishery data into a stock assessment, as a website and a PDF.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+FinalYear = Annotated[int | None, typer.Option(help="Work as if no later data existed.", metavar="YEAR")]
+Overrides = Annotated[
+    list[str] | None, typer.Option("--set", help="Change a setting, by its dotted key.", metavar="KEY=VALUE")
+]
+
+
+@app.command()
+def build(
+    folders: Annotated[list[Path] | None, typer.Argument(help="Without any, every bundled assessment.")] = None,
+    out: Annotated[Path, typer.Option(help="Where the output goes.", metavar="DIR")] = Path("_build"),
+    final_year: FinalYear = None,
+    only: Annotated[
+        list[str] | None, typer.Option(help="Run this chapter and what it needs.", metavar="CHAPTER")
+    ] = None,
+    overrides: Overrides = None,
+    no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Do not typeset the PDF.")] = False,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Chapters to run at once. By default, one a core.")] = None,
+) -> None:
+    """Run the chapters, and write the results, the PDF and the site."""
+    started = time.monotonic()
+
+    def progress(message: str) -> None:
+        console.print(f"[{time.monotonic() - started:4.0f} s] {message}")
+
+    progress("Checking the inputs")
+    with console.status("Working"):
+        built = lib.build(
+            folders or (),
+            out,
+            final_year=final_year,
+            only=only or (),
+            overrides=overrides or (),
+            with_pdf=not no_pdf,
+            jobs=jobs,
+            progress=progress,
+        )
+    for name, stored in built.items():
+        for finding in (finding for chapter in stored.chapters for finding in chapter.findings if finding.problem):
+            console.print(f"{name}: {finding.model} ({finding.title}) is not determined: {finding.problem}.")
+    progress(f"Done. Open {out / 'html' / 'index.html'}")
+
+
+@app.command()
+def check(folder: Path, final_year: FinalYear = None, overrides: Overrides = None) -> None:
+    """Validate a folder's settings and tables, without fitting."""
+    assessment = lib.load(folder, final_year, overrides or ())
+    for note in lib.check(assessment):
+        console.print(f"Note: {note}")
+    console.print(f"{assessment.name}: the settings and tables are in order.")
+
+
+@app.command()
+def new(
+    folder: Path,
+    like: Annotated[
+        str | None, typer.Option(help="Copy this bundled assessment or folder.", metavar="ASSESSMENT")
+    ] = None,
+) -> None:
+    """Write an assessment folder that builds as it is."""
+    console.print(f"Wrote {lib.new(folder, like)}. Build it with: stockbook build {folder}")
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up, as for Ctrl-C
+    try:
+        app(prog_name="stockbook")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    except (lib.BuildError, OSError) as error:
+        print(f"{error}\nThe last output, if there was one, is unchanged.", file=sys.stderr)
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

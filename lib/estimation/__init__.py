@@ -1,0 +1,1 @@
+"""Recording and replay of models, fitting, and likelihoods."""

@@ -1,0 +1,95 @@
+"""Maximum likelihood, with standard errors by the delta method."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from lib.estimation.minimise import minimise
+from lib.estimation.objective import Model, Objective
+from lib.estimation.parameters import Parameter
+from lib.estimation.recorded import Numeric, Recorded
+from lib.estimation.replay import Floats
+from lib.estimation.verdict import Verdict, judge
+
+Start = Mapping[str, float]
+Z_95 = float(special.ndtri(0.975))
+
+
+class NotDeterminedError(RuntimeError):
+    """An estimate was asked of a fit that has not converged."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A fitted model. Quantities are named by parameter name, by `name.label`, or by derived quantity."""
+
+    objective: Objective
+    point: Floats
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return judge(self.objective, self.point)
+
+    @property
+    def converged(self) -> bool:
+        return not self.verdict.problems
+
+    @property
+    def reason(self) -> str:
+        """Why the fit has not converged. Empty if it has."""
+        return "; ".join(self.verdict.problems)
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        return self.objective.space.parameters
+
+    @property
+    def negative_log_likelihood(self) -> float:
+        """The objective at the end point, with any priors and penalties."""
+        return self.objective(self.point)[0]
+
+    @property
+    def components(self) -> dict[str, float]:
+        return {name: float(self._replay(part)) for name, part in self.objective.components.items()}
+
+    @property
+    def end_point(self) -> dict[str, float]:
+        """Where the search stopped, converged or not, as a start for another fit."""
+        return {key: float(value) for key, value in self.objective.space.elements(self.point).items()}
+
+    def _replay(self, quantity: Numeric) -> Numeric:
+        return self.objective.inputs.program(quantity).value(self.point)
+
+    def _quantity(self, name: str) -> Numeric:
+        if not self.converged:
+            raise NotDeterminedError(f"{name} is not determined: {self.reason}")
+        return self.objective.quantities[name]
+
+    def value(self, name: str) -> Numeric:
+        return self._replay(self._quantity(name))
+
+    def se(self, name: str) -> Numeric:
+        """sqrt(g' H⁻¹ g), for gradient g and Hessian H. NaN for a quantity that rests on no estimated parameter."""
+        quantity = self._quantity(name)
+        if not isinstance(quantity, Recorded):
+            return np.full(np.shape(quantity), np.nan)[()]
+        jacobian = self.objective.inputs.program(quantity).jacobian(self.point)
+        variance = np.vecdot(jacobian @ self.verdict.covariance, jacobian)
+        return np.where(variance > 0, np.sqrt(abs(variance)), np.nan)[()]
+
+
+def fit(model: Model, parameters: Iterable[Parameter], starts: Iterable[Start] = ()) -> Fit:
+    """Minimise from the parameters' own starts and from each of `starts`, and keep the lowest end point."""
+    objective = Objective(model, parameters)
+    points = {tuple(objective.space.point(start)) for start in [{}, *starts]}
+    return Fit(objective, minimise(objective, map(np.array, sorted(points))))
+
+
+def positive_interval(value: Numeric, se: Numeric) -> tuple[Numeric, Numeric]:
+    """The 95% interval of a quantity that cannot be negative, symmetric on the log scale."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        factor = np.exp(Z_95 * np.divide(se, value))
+    return value / factor, value * factor

@@ -1,0 +1,69 @@
+"""Bounded minimisation: L-BFGS-B to get near the minimum, then Newton steps to land on it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import optimize
+
+from lib.estimation.objective import Objective
+from lib.estimation.replay import Floats
+
+NEWTON_STEPS = 60
+ENDS_POLISHED = 3
+UNUSABLE = 1e15  # stands in for NaN, from which a line search cannot back away
+
+
+def minimise(objective: Objective, starts: Iterable[Floats]) -> Floats:
+    """The lowest point reached from any start."""
+    if not objective.space.free:
+        return np.empty(0)
+
+    def height(point: Floats) -> float:
+        return _usable(objective, point)[0]
+
+    ends = sorted((_quasi_newton(objective, start) for start in starts), key=height)
+    return min((_newton(objective, end) for end in ends[:ENDS_POLISHED]), key=height)
+
+
+def _usable(objective: Objective, point: Floats) -> tuple[float, Floats]:
+    value, gradient = objective(point)
+    return (value, gradient) if np.isfinite(value) and np.isfinite(gradient).all() else (UNUSABLE, np.zeros_like(point))
+
+
+def _quasi_newton(objective: Objective, start: Floats) -> Floats:
+    return optimize.minimize(
+        lambda point: _usable(objective, point),
+        start,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=optimize.Bounds(objective.space.lower, objective.space.upper),
+        options={"maxiter": 2000, "maxcor": 20, "maxls": 50, "ftol": 1e-10},
+    ).x
+
+
+def _newton(objective: Objective, point: Floats) -> Floats:
+    """These steps also carry a parameter that is running away to its bound, where the verdict will find it."""
+    value, gradient = _usable(objective, point)
+    for _ in range(NEWTON_STEPS):
+        moving = ~objective.held_by_bounds(point, gradient)
+        hessian = objective.hessian(point)[np.ix_(moving, moving)]
+        if not moving.any() or not np.isfinite(hessian).all():
+            break
+        curvatures, axes = np.linalg.eigh(hessian)
+        curvatures = np.maximum(abs(curvatures), 1e-10)  # downhill even at a saddle
+        step = np.zeros_like(point)
+        step[moving] = -axes @ (axes.T @ gradient[moving] / curvatures)
+        length = abs(step / np.maximum(1, abs(point))).max()
+        if length < 1e-11:
+            break
+        for fraction in 0.5 ** np.arange(25) / max(1, length):
+            trial = np.clip(point + fraction * step, objective.space.lower, objective.space.upper)
+            trial_value, trial_gradient = _usable(objective, trial)
+            # Near the minimum, rounding hides a fall in value but not a fall in gradient.
+            level = trial_value <= value + 1e-13 * max(1, abs(value))
+            if trial_value < value or (level and abs(trial_gradient[moving]).max() < abs(gradient[moving]).max()):
+                point, value, gradient = trial, trial_value, trial_gradient
+                break
+        else:
+            break
+    return point

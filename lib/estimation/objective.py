@@ -1,0 +1,61 @@
+"""A model's negative log-likelihood, recorded once and replayed at any parameter values."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lib.estimation.parameters import Parameter, ParameterSpace, Values
+from lib.estimation.recorded import Numeric, Recorded
+from lib.estimation.replay import Floats
+
+HESSIAN_STEP = 1e-6
+
+
+@dataclass
+class Evaluation:
+    """What a model returns for one set of parameter values.
+
+    `components` are negative log-likelihoods. `penalties` are zero wherever the model makes sense, and each is keyed
+    by a clause that says what is wrong when it is not. Both are summed into the objective.
+    """
+
+    components: dict[str, Numeric]
+    derived: dict[str, Numeric] = field(default_factory=dict)
+    penalties: dict[str, Numeric] = field(default_factory=dict)
+
+
+Model = Callable[[Values], Evaluation]
+
+
+class Objective:
+    def __init__(self, model: Model, parameters: Iterable[Parameter]) -> None:
+        self.space = ParameterSpace(parameters)
+        self.inputs = Recorded.inputs(len(self.space.free))
+        elements = self.space.elements(self.inputs.copy())
+        # Gathered twice, so that a model that works in place cannot change what is reported.
+        evaluation = model(self.space.gather(elements))
+        self.quantities = self.space.gather(elements) | elements | evaluation.derived
+        self.penalties = evaluation.penalties
+        self.components = dict(evaluation.components)
+        # A held parameter keeps its prior, so that the points of a profile compare with the free fit.
+        priors = [p.prior.negative_log_density(elements[p.key]) for p in self.space.parameters if p.prior]
+        if priors:
+            self.components["priors"] = sum(priors)
+        self.total = self.inputs.program(sum([*self.components.values(), *self.penalties.values()]))
+
+    def __call__(self, point: Floats) -> tuple[float, Floats]:
+        return self.total.value_and_gradient(point)
+
+    def hessian(self, point: Floats) -> Floats:
+        """Differences of the exact gradient: central, except against a bound."""
+        rows = np.zeros((len(point), len(point)))
+        for i, step in enumerate(np.diag(HESSIAN_STEP * np.maximum(1, abs(point)))):
+            above, below = np.minimum(point + step, self.space.upper), np.maximum(point - step, self.space.lower)
+            with np.errstate(invalid="ignore"):
+                rows[i] = (self(above)[1] - self(below)[1]) / (above[i] - below[i])
+        return (rows + rows.T) / 2
+
+    def held_by_bounds(self, point: Floats, gradient: Floats) -> Numeric:
+        """Which parameters sit on a bound that the objective pushes them against."""
+        return ((point <= self.space.lower) & (gradient >= 0)) | ((point >= self.space.upper) & (gradient <= 0))

@@ -1,0 +1,98 @@
+"""Parameters with bounds, priors, fixed values and ties, and the free vector that an optimiser sees."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from lib.estimation.recorded import Numeric
+from lib.estimation.replay import Floats
+
+Values = Mapping[str, Numeric]
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A normal prior on a parameter, or on its logarithm. `median` is on the parameter's own scale."""
+
+    distribution: Literal["normal", "lognormal"]
+    median: float
+    sd: float
+
+    def negative_log_density(self, value: Numeric) -> Numeric:
+        distance = np.log(value / self.median) if self.distribution == "lognormal" else value - self.median
+        return (distance / self.sd) ** 2 / 2
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One number. Parameters that share a name, each with its own label, reach the model as one vector."""
+
+    name: str
+    start: float
+    lower: float = -math.inf
+    upper: float = math.inf
+    log_scale: bool = False
+    label: str | None = None
+    fixed: bool = False  # held at `start`
+    tied_to: str | None = None  # the key of the parameter that it equals
+    prior: Prior | None = None
+    may_rest_on_lower_bound: bool = False  # as an extra variance may, at zero
+
+    @property
+    def key(self) -> str:
+        return self.name if self.label is None else f"{self.name}.{self.label}"
+
+    @property
+    def free(self) -> bool:
+        return not self.fixed and self.tied_to is None
+
+    def to_fitting_scale(self, value: float) -> float:
+        if not self.log_scale:
+            return value
+        return math.log(value) if value > 0 else -math.inf
+
+
+class ParameterSpace:
+    def __init__(self, parameters: Iterable[Parameter]) -> None:
+        self.parameters = list(parameters)
+        self.by_key = {parameter.key: parameter for parameter in self.parameters}
+        if len(self.by_key) < len(self.parameters):
+            raise ValueError("two parameters have the same name and label")
+        self.sources = {parameter.key: self._source(parameter) for parameter in self.parameters}
+        self.free = [parameter for parameter in self.parameters if parameter.free]
+        self.lower = np.array([p.to_fitting_scale(p.lower) for p in self.free])
+        self.upper = np.array([p.to_fitting_scale(p.upper) for p in self.free])
+
+    def _source(self, parameter: Parameter) -> Parameter:
+        """The parameter at the end of a chain of ties."""
+        chain = [parameter.key]
+        while parameter.tied_to is not None:
+            if parameter.tied_to not in self.by_key:
+                raise ValueError(f"{parameter.key} is tied to {parameter.tied_to}, which is not a parameter")
+            if parameter.tied_to in chain:
+                raise ValueError(f"the ties go round in a circle: {' → '.join([*chain, parameter.tied_to])}")
+            parameter = self.by_key[parameter.tied_to]
+            chain.append(parameter.key)
+        return parameter
+
+    def point(self, start: Mapping[str, float]) -> Floats:
+        """The free vector for values given by key. Any not given take their own start."""
+        point = [p.to_fitting_scale(start.get(p.key, p.start)) for p in self.free]
+        return np.clip(point, self.lower, self.upper)
+
+    def elements(self, point: Numeric) -> dict[str, Numeric]:
+        """Every parameter on its own scale, by key."""
+        free = {p.key: np.exp(x) if p.log_scale else x for p, x in zip(self.free, point, strict=True)}
+        return {key: free.get(source.key, np.float64(source.start)) for key, source in self.sources.items()}
+
+    def gather(self, elements: Values) -> dict[str, Numeric]:
+        """What a model takes: by name, with labelled parameters joined into vectors."""
+        vectors: dict[str, list[Numeric]] = {}
+        for parameter in self.parameters:
+            if parameter.label is not None:
+                vectors.setdefault(parameter.name, []).append(elements[parameter.key])
+        scalars = {p.name: elements[p.key] for p in self.parameters if p.label is None}
+        return scalars | {name: np.stack(parts) for name, parts in vectors.items()}

@@ -1,0 +1,66 @@
+"""Likelihood profiles, and the intervals that they give."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import optimize
+
+from lib.estimation.fitting import Z_95, Fit, Start
+from lib.estimation.parameters import Parameter
+
+RISE_95 = Z_95**2 / 2
+BETTER_FIT = 1e-3
+
+Refit = Callable[[list[Parameter], list[Start]], Fit]
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`lower` and `upper` enclose every value within 1.92 of the best fit. None means open up to the bound."""
+
+    key: str
+    best: Fit
+    fits: dict[float, Fit]  # by profiled value, in order
+    lower: float | None
+    upper: float | None
+
+    @property
+    def rise(self) -> dict[float, float]:
+        least = self.best.negative_log_likelihood
+        return {value: fitted.negative_log_likelihood - least for value, fitted in self.fits.items()}
+
+
+def profile(best: Fit, key: str, values: Iterable[float], refit: Refit) -> Profile:
+    """Hold one parameter at each of `values` and estimate the rest with `refit(parameters, starts)`.
+
+    If that finds a lower minimum than `best`, the returned profile's `best` is the refit from there.
+    """
+    fits: dict[float, Fit] = {}
+
+    def negative_log_likelihood(value: float) -> float:
+        if value not in fits:
+            held = [replace(p, start=value, fixed=True) if p.key == key else p for p in best.parameters]
+            nearest = [fits[other] for other in sorted(fits, key=lambda other: abs(other - value))[:2]]
+            fits[value] = refit(held, [neighbour.end_point for neighbour in nearest or [best]])
+        return fits[value].negative_log_likelihood
+
+    estimate = best.end_point[key]
+    for value in sorted({*map(float, values), estimate}, key=lambda value: abs(value - estimate)):
+        negative_log_likelihood(value)
+    lowest = min(fits, key=negative_log_likelihood)
+    if negative_log_likelihood(lowest) < best.negative_log_likelihood - BETTER_FIT:
+        best = refit(best.parameters, [fits[lowest].end_point])
+        negative_log_likelihood(best.end_point[key])
+
+    def excess(value: float) -> float:
+        return negative_log_likelihood(value) - best.negative_log_likelihood - RISE_95
+
+    grid = sorted(fits)
+    inside = np.flatnonzero([excess(value) <= 0 for value in grid])
+    lower = upper = None
+    if len(inside) and inside[0] > 0:
+        lower = optimize.brentq(excess, grid[inside[0] - 1], grid[inside[0]], rtol=1e-4)
+    if len(inside) and inside[-1] < len(grid) - 1:
+        upper = optimize.brentq(excess, grid[inside[-1]], grid[inside[-1] + 1], rtol=1e-4)
+    return Profile(key, best, dict(sorted(fits.items())), lower, upper)

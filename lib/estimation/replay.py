@@ -1,0 +1,179 @@
+"""Numba kernels that replay a recorded calculation forwards for its value and backwards for its gradient.
+
+A record is a list of blocks. A block applies one operation to `count` elements and writes them to consecutive slots.
+Its row holds (operation, first output slot, count, offset into `operands`, terms per element).
+
+The kernels share this module because numba's cache misses edits to a kernel in another file.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, LESS, LESS_EQUAL, SELECT, SUM, DOT = range(10)
+EXP, LOG, EXPM1, LOG1P, SQRT, EXPIT, LOG_EXPIT, NORMAL_CDF, LOG_GAMMA = range(10, 19)
+
+Floats = NDArray[np.float64]
+Blocks = NDArray[np.int64]
+Slots = NDArray[np.uint32]  # unsigned, so that numba skips its test for negative indices
+
+kernel = njit(cache=True, error_model="numpy", nogil=True)
+
+
+@kernel
+def _unary(operation: int, x: float) -> float:
+    if operation == EXPM1:
+        return math.expm1(x)
+    if operation == LOG1P:
+        return math.log1p(x)
+    if operation == SQRT:
+        return math.sqrt(x)
+    if operation == EXPIT:
+        return 1 / (1 + math.exp(-x))
+    if operation == LOG_EXPIT:
+        return min(x, 0.0) - math.log1p(math.exp(-abs(x)))
+    if operation == NORMAL_CDF:
+        return math.erfc(-x / math.sqrt(2)) / 2
+    return math.lgamma(x)
+
+
+@kernel
+def _digamma(x: float) -> float:
+    """Recurrence up to x = 12, then the asymptotic series. Defined here for positive x only."""
+    if not x > 0:
+        return math.nan
+    shift = 0.0
+    while x < 12:
+        shift -= 1 / x
+        x += 1
+    s = 1 / (x * x)
+    return shift + math.log(x) - 0.5 / x - s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s * (1 / 240 - s / 132))))
+
+
+@kernel
+def _unary_slope(operation: int, x: float, y: float) -> float:
+    if operation == EXP:
+        return y
+    if operation == LOG:
+        return 1 / x
+    if operation == EXPM1:
+        return math.exp(x)
+    if operation == LOG1P:
+        return 1 / (1 + x)
+    if operation == SQRT:
+        return 0.5 / y
+    if operation == EXPIT:
+        return y / (1 + math.exp(x))
+    if operation == LOG_EXPIT:
+        return 1 / (1 + math.exp(x))
+    if operation == NORMAL_CDF:
+        return math.exp(-x * x / 2) / math.sqrt(2 * math.pi)
+    return _digamma(x)
+
+
+@kernel
+def forward(blocks: Blocks, operands: Slots, values: Floats) -> None:
+    """Fill every computed slot of `values`."""
+    for row in range(len(blocks)):
+        operation, first, count, offset, terms = blocks[row]
+        out, a, b = values[first : first + count], operands[offset:], operands[offset + count * terms :]
+        if operation == MULTIPLY:
+            for i in range(count):
+                out[i] = values[a[i]] * values[b[i]]
+        elif operation == ADD:
+            for i in range(count):
+                out[i] = values[a[i]] + values[b[i]]
+        elif operation == SUBTRACT:
+            for i in range(count):
+                out[i] = values[a[i]] - values[b[i]]
+        elif operation == DIVIDE:
+            for i in range(count):
+                out[i] = values[a[i]] / values[b[i]]
+        elif operation == DOT:
+            for i in range(count):
+                total = 0.0
+                for j in range(np.uint64(i * terms), np.uint64((i + 1) * terms)):
+                    total += values[a[j]] * values[b[j]]
+                out[i] = total
+        elif operation == SUM:
+            for i in range(count):
+                total = 0.0
+                for j in range(np.uint64(i * terms), np.uint64((i + 1) * terms)):
+                    total += values[a[j]]
+                out[i] = total
+        elif operation == EXP:
+            for i in range(count):
+                out[i] = math.exp(values[a[i]])
+        elif operation == LOG:
+            for i in range(count):
+                out[i] = math.log(values[a[i]])
+        elif operation == POWER:
+            for i in range(count):
+                out[i] = values[a[i]] ** values[b[i]]
+        elif operation == LESS:
+            for i in range(count):
+                out[i] = values[a[i]] < values[b[i]]
+        elif operation == LESS_EQUAL:
+            for i in range(count):
+                out[i] = values[a[i]] <= values[b[i]]
+        elif operation == SELECT:
+            for i in range(count):
+                out[i] = values[b[i]] if values[a[i]] else values[b[count + i]]
+        else:
+            for i in range(count):
+                out[i] = _unary(operation, values[a[i]])
+
+
+@kernel
+def backward(blocks: Blocks, operands: Slots, values: Floats, slopes: Floats, output: int) -> None:
+    """Fill `slopes` with the derivative of slot `output` with respect to every slot.
+
+    Elements with no effect on the output are skipped, so a NaN in the unused branch of a `where` does no harm.
+    """
+    slopes[:] = 0
+    slopes[output] = 1
+    for row in range(len(blocks) - 1, -1, -1):
+        operation, first, count, offset, terms = blocks[row]
+        out, slope = values[first : first + count], slopes[first : first + count]
+        a, b = operands[offset:], operands[offset + count * terms :]
+        if operation in (MULTIPLY, DOT):
+            for i in range(count):
+                s = slope[i]
+                if s != 0:
+                    for j in range(np.uint64(i * terms), np.uint64((i + 1) * terms)):
+                        left, right = a[j], b[j]
+                        slopes[left] += s * values[right]
+                        slopes[right] += s * values[left]
+        elif operation in (ADD, SUBTRACT):
+            sign = 1.0 if operation == ADD else -1.0
+            for i in range(count):
+                s = slope[i]
+                slopes[a[i]] += s
+                slopes[b[i]] += sign * s
+        elif operation == DIVIDE:
+            for i in range(count):
+                if slope[i] != 0:
+                    s = slope[i] / values[b[i]]
+                    slopes[a[i]] += s
+                    slopes[b[i]] -= s * out[i]
+        elif operation == SUM:
+            for i in range(count):
+                for j in range(np.uint64(i * terms), np.uint64((i + 1) * terms)):
+                    slopes[a[j]] += slope[i]
+        elif operation == POWER:
+            for i in range(count):
+                if slope[i] != 0:
+                    base, exponent = values[a[i]], values[b[i]]
+                    if exponent != 0:
+                        slopes[a[i]] += slope[i] * exponent * base ** (exponent - 1)
+                    if base != 0:
+                        slopes[b[i]] += slope[i] * out[i] * math.log(base)
+        elif operation == SELECT:
+            for i in range(count):
+                slopes[b[i] if values[a[i]] else b[count + i]] += slope[i]
+        elif operation not in (LESS, LESS_EQUAL):
+            for i in range(count):
+                if slope[i] != 0:
+                    slopes[a[i]] += slope[i] * _unary_slope(operation, values[a[i]], out[i])

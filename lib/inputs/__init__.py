@@ -1,0 +1,1 @@
+"""Settings, tables, their validation and their provenance."""

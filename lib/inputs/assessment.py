@@ -1,0 +1,168 @@
+"""An assessment folder, read and validated."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, get_args
+
+from lib.inputs.catch_settings import FinancialToCalendar, SplitRegions
+from lib.inputs.errors import InputError, suggest
+from lib.inputs.locations import SETTINGS_FILE, find_folder
+from lib.inputs.names import slug
+from lib.inputs.settings import Chapter, Settings, TableSettings
+from lib.inputs.settings_file import Place, SettingsFile, merge, read_settings
+from lib.inputs.tables import Table, read_table
+from lib.inputs.text import decode, read_bytes
+
+NAMED_FOR_THEIR_KIND = ("catch", "index", "fish", "maturity", "sex")
+PUBLISHED_FILE = "published.csv"
+NARRATIVE_FOLDER = "narrative"
+BASE_CASE = ""
+
+
+@dataclass(frozen=True)
+class Assessment:
+    name: str
+    settings: Settings
+    file: SettingsFile
+    tables: dict[str, Table]  # cut at `final_year`
+    final_year: int | None  # as asked for; None takes all the data
+    overrides: tuple[str, ...]
+    narratives: dict[str, str]  # Markdown, by chapter
+    contents: dict[str, bytes]  # of every file read, by path inside the folder
+
+    @property
+    def chapters(self) -> set[str]:
+        by_rules = ["catch_history"] if self.settings.catch_history.sectors else []
+        return {"summary", "data", *by_rules, *self.settings.chapters}
+
+    def error(self, place: Place, cause: str) -> InputError:
+        return InputError(self.file.problem(place, cause))
+
+    def table(self, name: str, needed_by: str) -> Table:
+        if name not in self.tables:
+            raise self.error(("tables",), f"{needed_by} needs a table named '{name}'.")
+        return self.tables[name]
+
+    def until(self, year: int) -> "Assessment":
+        """The assessment as it would be if later data did not exist."""
+        return replace(self, final_year=year, tables={name: table.until(year) for name, table in self.tables.items()})
+
+    def cases(self, model: str) -> dict[str, Any]:
+        """A model's settings by case, the base case first."""
+        base = getattr(self.settings, model)
+        written = self.file.data.get(model) or {}
+        shared = {key: value for key, value in written.items() if key not in ("cases", "title")}
+        cases = {BASE_CASE: base}
+        for name, overrides in base.cases.items():
+            if "cases" in overrides:
+                raise self.error((model, "cases", name, "cases"), "a case cannot have cases of its own.")
+            cases[name] = self.file.validate(type(base), merge(shared, overrides), (model, "cases", name))
+        return cases
+
+    def published(self) -> Table:
+        """The figures that a report printed. Only the reproduction chapter may use them."""
+        path = self.file.path.with_name(PUBLISHED_FILE)
+        return read_table("published", "published", path, self.contents[path.name], TableSettings(file=path.name))
+
+
+def load(
+    assessment: str | Path | None = None, final_year: int | None = None, overrides: Iterable[str] = ()
+) -> Assessment:
+    """Read a folder, or the bundled assessment of that name. `overrides` are `dotted.key=value` strings."""
+    folder, overrides = find_folder(assessment), tuple(overrides)
+    contents: dict[str, bytes] = {}
+
+    def read(name: str) -> bytes:
+        if not (folder / name).resolve().is_relative_to(folder.resolve()) or ".." in Path(name).parts:
+            raise InputError(f"{folder / name}: files must lie inside the assessment's folder, {folder}.")
+        return contents.setdefault(Path(name).as_posix(), read_bytes(folder / name))
+
+    file = read_settings(folder / SETTINGS_FILE, read(SETTINGS_FILE), overrides)
+    settings = file.validate(Settings, file.data)
+    tables, problems = {}, []
+    for name, kind in _table_kinds(settings, file).items():
+        entry = settings.tables[name]
+        if Path(entry.file).anchor:
+            raise InputError(file.problem(("tables", name, "file"), "give a path inside the assessment's folder."))
+        try:
+            tables[name] = read_table(name, kind, folder / entry.file, read(entry.file), entry)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    if "reproduction" in settings.chapters:
+        read(PUBLISHED_FILE)
+    narratives = {}
+    for path in sorted((folder / NARRATIVE_FOLDER).glob("[!.]*.md")):
+        chapters = get_args(Chapter)
+        if path.stem not in chapters:
+            raise InputError(f"{path}: a narrative takes the name of its chapter. {suggest(path.stem, chapters)}")
+        narratives[path.stem] = decode(read(f"{NARRATIVE_FOLDER}/{path.name}"), path)
+
+    tables = _note_financial_years(_match_regions(tables, settings), settings)
+    name = Path(os.path.abspath(folder)).name  # noqa: PTH100 - resolve() would follow a link and change the name
+    loaded = Assessment(name, settings, file, tables, None, overrides, narratives, contents)
+    if final_year is None:
+        return loaded
+    ends = [t.rows["year"].max() + t.financial_years for t in tables.values() if t.kind == "catch"]
+    if ends and final_year > max(ends):
+        raise InputError(f"--final-year {final_year}: the catch of {name} ends in {max(ends)}.")
+    return loaded.until(final_year)
+
+
+def _table_kinds(settings: Settings, file: SettingsFile) -> dict[str, str]:
+    """A table's kind follows from its name, or from the catch rule that reads it."""
+    kinds = {name: name for name in NAMED_FOR_THEIR_KIND}
+    for group in ("series", "sectors"):
+        for series, rules in getattr(settings.catch_history, group).items():
+            for position, rule in enumerate(rules):
+                name, place = getattr(rule, "table", None), ("catch_history", group, series, position, "table")
+                if name and name not in settings.tables:
+                    raise InputError(file.problem(place, f"no table '{name}'. {suggest(name, settings.tables)}"))
+                if name and kinds.setdefault(name, rule.table_kind) != rule.table_kind:
+                    cause = f"this rule needs a {rule.table_kind} table, but '{name}' is a {kinds[name]} table."
+                    raise InputError(file.problem(place, cause))
+    for name in settings.tables:
+        if name not in kinds:
+            raise InputError(file.problem(("tables", name), f"nothing reads this table. {suggest(name, kinds)}"))
+    return {name: kinds[name] for name in settings.tables}
+
+
+def _match_regions(tables: dict[str, Table], settings: Settings) -> dict[str, Table]:
+    """Give each region one spelling, and refuse any that the `regions` setting does not list."""
+    combined = [r.combined for r in settings.catch_history.rules if isinstance(r, SplitRegions) and r.combined]
+    spellings = {slug(name): name for name in ["", *settings.regions, *combined]}
+    matched, problems = dict(tables), []
+    for name, table in tables.items():
+        if "region" not in table.rows:
+            continue
+        regions = table.rows["region"]
+        for row, region in regions.drop_duplicates().items():
+            if settings.regions and slug(region) not in spellings:
+                problems.append(
+                    table.problem(f"unknown region '{region}'. {suggest(region, settings.regions)}", row, "region")
+                )
+            else:
+                spellings.setdefault(slug(region), region)
+        respelt = regions.map({region: spellings.get(slug(region)) for region in regions.unique()})
+        matched[name] = replace(table, rows=table.rows.assign(region=respelt))
+    if problems:
+        raise InputError(*problems)
+    return matched
+
+
+def _note_financial_years(tables: dict[str, Table], settings: Settings) -> dict[str, Table]:
+    history = settings.catch_history
+    converted = {
+        getattr(rule, "table", None)
+        for rules in (history.series | history.sectors).values()
+        if any(isinstance(rule, FinancialToCalendar) for rule in rules)
+        for rule in rules
+    }
+    note = "its financial years are numbered by the year in which they start."
+    return {
+        name: table.noting(note) if table.financial_years and name not in converted else table
+        for name, table in tables.items()
+    }

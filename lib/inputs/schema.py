@@ -1,0 +1,132 @@
+"""Building blocks of the settings schema."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic_core import PydanticCustomError
+
+from lib.inputs.basis import Basis
+from lib.inputs.errors import suggest
+from lib.inputs.names import slug
+
+FIRST_YEAR, LAST_YEAR = 1500, 2300
+
+
+def _refuse_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("a number is needed here, not true or false")
+    return value
+
+
+def _expand_years(value: Any) -> list[int]:
+    if isinstance(value, list | tuple):
+        return sorted({year for part in value for year in _expand_years(part)})
+    match = re.fullmatch(r"(\d{4})\s*(?:([-–])\s*(\d{4})?)?", str(value).strip())
+    if not match:
+        raise ValueError(f"'{value}' is not a year or a range. Write 1997, 1991-1996, 2005- or a list of these")
+    first, last = int(match[1]), int(match[3] or (LAST_YEAR if match[2] else match[1]))
+    if last < first:
+        raise ValueError(f"the range {value} runs backwards")
+    return list(range(first, last + 1))
+
+
+def _check_key(name: str) -> str:
+    if name != slug(name) or not name[:1].isalpha():
+        raise ValueError(f"'{name}' becomes part of result keys: use lower case, digits and _, with a letter first")
+    return name
+
+
+def _check_label(name: str) -> str:
+    if not slug(name):
+        raise ValueError(f"'{name}' needs a letter or a digit to serve as a name")
+    return name
+
+
+Number = Annotated[float, BeforeValidator(_refuse_flag)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
+Years = Annotated[list[Year], BeforeValidator(_expand_years), Field(min_length=1)]
+Key = Annotated[str, AfterValidator(_check_key)]
+Label = Annotated[str, AfterValidator(_check_label)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, str_strip_whitespace=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any, _: ValidationInfo) -> Any:
+        # Before the fields, so that a misspelt key is one error and not also a missing one.
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                context = {"key": key, "hint": suggest(key, cls.model_fields)}
+                raise PydanticCustomError("unknown_key", "unknown setting. {hint}", context)
+        return {} if data is None else data
+
+    def _require_one_of(self, *names: str) -> None:
+        if sum(getattr(self, name) is not None for name in names) != 1:
+            raise ValueError(f"give exactly one of {' and '.join(names)}")
+
+
+class Sourced(Section):
+    """A figure in the settings counts as assumed unless it says otherwise."""
+
+    basis: Basis = Basis.ASSUMED
+    source: str = ""
+
+
+class PriorSettings(Section):
+    distribution: Literal["normal", "lognormal"]
+    median: Number
+    sd: Positive
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.distribution == "lognormal" and self.median <= 0:
+            raise ValueError("a lognormal prior needs a positive median, on the parameter's own scale")
+        return self
+
+
+class ParameterSettings(Sourced):
+    fixed: Number | None = None
+    tied: str | None = None
+    start: Number | None = None
+    lower: Number | None = None
+    upper: Number | None = None
+    prior: PriorSettings | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = [name for name in ("fixed", "tied", "prior") if getattr(self, name) is not None]
+        if len(given) > 1:
+            raise ValueError(f"{' and '.join(given)} exclude each other. In a case, set the one to drop to null")
+        return self
+
+
+def _flatten_labels(parameters: Any) -> Any:
+    """`k_t: {north: {fixed: 1}}` means `k_t.north: {fixed: 1}`."""
+    if not isinstance(parameters, dict):
+        return parameters
+    flat: dict[str, Any] = {}
+    for name, entry in parameters.items():
+        if not isinstance(entry, dict):
+            raise ValueError(f"say what {name} is to be, as in {name}: {{fixed: {entry}}} or {{start: {entry}}}")
+        labels = [key for key in entry if key not in ParameterSettings.model_fields and isinstance(entry[key], dict)]
+        if own := {key: value for key, value in entry.items() if key not in labels}:
+            flat[name] = flat.get(name, {}) | own
+        for label in labels:
+            flat[f"{name}.{label}"] = flat.get(f"{name}.{label}", {}) | entry[label]
+    return flat
+
+
+class ModelSettings(Section):
+    """What every population model takes. A case is a set of overrides of its model's settings."""
+
+    title: str = ""
+    parameters: Annotated[dict[str, ParameterSettings], BeforeValidator(_flatten_labels)] = {}
+    cases: dict[Key, dict[str, Any]] = {}

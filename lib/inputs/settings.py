@@ -1,0 +1,84 @@
+"""The schema of assessment.yml."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from lib.inputs.basis import Basis
+from lib.inputs.biology_settings import BiologySettings
+from lib.inputs.catch_settings import CatchHistorySettings
+from lib.inputs.names import slug
+from lib.inputs.schema import Key, Label, ModelSettings, Number, Section, Sourced, Year, Years
+
+FORMAT = 1
+
+Chapter = Literal["summary", "data", "biology", "catch_history", "surplus_production", "reproduction"]
+Depletion = Annotated[Number, Field(gt=0, lt=1)]
+
+
+class TableSettings(Sourced):
+    file: str
+    basis: Basis = Basis.OBSERVED
+    title: str = ""
+    columns: dict[str, str] = {}  # our name: the file's heading
+    sheet: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+
+
+class BiomassStep(Section):
+    year: Year
+    regions: Annotated[list[Label], Field(min_length=1)] | None = None  # all
+
+
+class SurplusProductionSettings(ModelSettings):
+    form: Literal["schaefer", "fox", "pella-tomlinson"] = "schaefer"
+    initial_biomass: Literal["estimate", "unfished", "equilibrium"] = "estimate"
+    equilibrium_years: Years | None = None  # the first five
+    index_timing: Literal["start", "mid"] = "start"
+    index_sd: Literal["by-series", "shared", "cv", "cv-plus-extra"] | None = None
+    index_series: Annotated[list[Label], Field(min_length=1)] | None = None  # all
+    exclude_index_years: Years | None = None
+    regions: Literal["separate", "pooled"] | None = None  # separate, if the index has regions
+    biomass_step: BiomassStep | None = None
+
+
+class ReferencePoints(Sourced):
+    """As shares of unfished biomass."""
+
+    target: Depletion | None = None  # the biomass that gives MSY
+    limit: Depletion = 0.2
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.target is not None and self.target < self.limit:
+            raise ValueError("the target is below the limit")
+        return self
+
+
+class SummarySettings(Section):
+    model: Key | None = None  # the last model chapter
+    case: Key | None = None  # the base case
+
+
+class Settings(Section):
+    format: Literal[1]
+    title: Annotated[str, Field(min_length=1)]
+    subtitle: str = ""
+    authors: list[str] = []
+    references: list[str] = []
+    regions: list[Label] = []
+    chapters: list[Chapter] = []
+    tables: dict[Key, TableSettings] = {}
+    reference_points: ReferencePoints = ReferencePoints()
+    summary: SummarySettings = SummarySettings()
+    biology: BiologySettings = BiologySettings()
+    catch_history: CatchHistorySettings = CatchHistorySettings()
+    surplus_production: SurplusProductionSettings = SurplusProductionSettings()
+
+    @field_validator("regions", "chapters")
+    @classmethod
+    def _refuse_repeats(cls, names: list[Any]) -> list[Any]:
+        for i, name in enumerate(names):
+            if slug(name) in map(slug, names[:i]):
+                raise ValueError(f"'{name}' is listed twice")
+        return names

@@ -1,0 +1,119 @@
+"""The kinds of table that an assessment may hold, and their columns."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Literal
+
+Content = Literal["year", "label", "text", "number", "non-negative", "positive", "count", "flag", "sex"]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    content: Content
+    required: bool = True
+    blanks: Literal["refuse", "keep", "skip row"] = "refuse"
+    other_units: dict[str, float] = field(default_factory=dict)  # heading: factor to this column's unit
+
+
+@dataclass(frozen=True)
+class Kind:
+    description: str
+    columns: tuple[Column, ...]
+    unique: tuple[str, ...] = ()  # no two rows agree in all of these
+    one_of: tuple[str, ...] = ()  # exactly one of these columns is present
+    takes_lengths: bool = False
+
+
+def length_column(heading: str) -> Column | None:
+    """The column for a heading such as length_mm or fork_length_cm."""
+    match = re.fullmatch(r"((?:\w+_)?length)_(?:mm|cm)", heading)
+    return match and Column(f"{match[1]}_mm", "positive", False, "keep", {f"{match[1]}_cm": 10})
+
+
+YEAR = Column("year", "year")
+REGION = Column("region", "label", required=False)
+AGE = Column("age_years", "non-negative")
+
+KINDS = {
+    "catch": Kind(
+        "Catch",
+        (
+            YEAR,
+            Column("region", "label", required=False, blanks="keep"),  # blank: the location is not known
+            Column("sector", "label", required=False),
+            Column("fleet", "label", required=False),
+            Column("catch_t", "non-negative", required=False, other_units={"catch_kg": 1e-3, "catch_kt": 1e3}),
+            Column("catch_numbers", "non-negative", required=False),
+        ),
+        unique=("year", "region", "sector", "fleet"),
+        one_of=("catch_t", "catch_numbers"),
+    ),
+    "index": Kind(
+        "Index of abundance",
+        (
+            YEAR,
+            Column("region", "label", required=False, blanks="keep"),  # blank: the whole stock
+            Column("series", "label", required=False),
+            Column("index", "positive", blanks="skip row"),
+            Column("cv", "positive", required=False),
+        ),
+        unique=("year", "region", "series"),
+    ),
+    "fish": Kind(
+        "Fish records",
+        (
+            Column("year", "year", required=False),
+            REGION,
+            Column("age_years", "non-negative", required=False, blanks="keep"),
+            Column("weight_kg", "positive", required=False, blanks="keep", other_units={"weight_g": 1e-3}),
+            Column("sex", "sex", required=False, blanks="keep"),
+            Column("mature", "flag", required=False, blanks="keep"),
+        ),
+        takes_lengths=True,
+    ),
+    "maturity": Kind(
+        "Counts of mature and immature fish",
+        (
+            REGION,
+            Column("age_years", "non-negative", required=False),
+            Column("mature", "count"),
+            Column("immature", "count"),
+        ),
+        unique=("region", "age_years"),
+        takes_lengths=True,
+    ),
+    "sex": Kind(
+        "Counts of females and males",
+        (REGION, AGE, Column("female", "count"), Column("male", "count")),
+        unique=("region", "age_years"),
+    ),
+    "species_samples": Kind(
+        "Species in samples of the catch",
+        (YEAR, REGION, Column("group_count", "non-negative"), Column("species_count", "non-negative")),
+        unique=("year", "region"),
+    ),
+    "region_shares": Kind(
+        "Shares of the catch by region",
+        (Column("region", "label"), Column("share", "non-negative")),
+        unique=("region",),
+    ),
+    "effort": Kind(
+        "Effort or its proxy",
+        (YEAR, Column("effort", "non-negative"), Column("fishing_power", "positive", required=False)),
+        unique=("year",),
+    ),
+    "published": Kind(
+        "Published results",
+        (
+            Column("key", "text"),
+            Column("published", "number"),
+            Column("tolerance", "non-negative"),
+            Column("source", "text"),
+            Column("quantity", "text", required=False, blanks="keep"),
+            Column("independent", "flag", required=False, blanks="keep"),
+            Column("note", "text", required=False, blanks="keep"),
+        ),
+        unique=("key",),
+    ),
+}

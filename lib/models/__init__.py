@@ -1,0 +1,1 @@
+"""Population models, one to a module, and what they share."""

@@ -1,0 +1,1 @@
+"""Pages, charts, and the building of the site and the PDF."""

@@ -1,0 +1,83 @@
+"""The pieces that a chapter displays, and their HTML.
+
+A block is plain data, kept in the executed notebook. JupyterLab, the site and the PDF all draw from it, and none of
+them reads its text as markup, so a user's names need no escaping on the way.
+"""
+
+import json
+from html import escape
+from typing import Any
+
+from markdown_it import MarkdownIt
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from lib.inputs.basis import Basis
+from lib.report.wording import BASIS_MEANINGS
+
+Block = dict[str, Any]
+MIME_TYPE = "application/vnd.stockbook+json"
+
+
+def narrative_html(markdown: str) -> str:
+    """A user's Markdown, without raw HTML or images, and with headings that sit below the chapter's own."""
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+    tokens = parser.parse(markdown)
+    for token in tokens:
+        if token.type in ("heading_open", "heading_close"):
+            token.tag = "h3"
+    return parser.renderer.render(tokens, parser.options, {})
+
+
+def badge(basis: str | None) -> str:
+    if basis is None:
+        return ""
+    return f' <span class="basis basis-{basis}" title="This {BASIS_MEANINGS[Basis(basis)]}.">{basis}</span>'
+
+
+def to_html(block: Block, on_site: bool = False) -> str:
+    """On the site, charts also carry their specification, and tables a link to their CSV file."""
+    kind = block["kind"]
+    if kind == "prose":
+        return f'<p class="prose prose-{block["tone"]}">{escape(block["text"])}{badge(block["basis"])}</p>'
+    if kind == "narrative":
+        return f'<div class="narrative">{block["html"]}</div>'
+    if kind == "list":
+        items = "".join(f"<li>{escape(item['text'])}{badge(item['basis'])}</li>" for item in block["items"])
+        return f'<ul class="items">{items}</ul>'
+    if kind == "key_figures":
+        cards = "".join(
+            "<div><strong>{}</strong><span>{}</span><small>{}</small></div>".format(*map(escape, figure))
+            for figure in block["figures"]
+        )
+        return f'<div class="key-figures">{cards}</div>'
+    if kind == "code":
+        source = highlight(block["source"], PythonLexer(), HtmlFormatter())
+        return f'<details class="source"><summary>The code: {escape(block["names"])}</summary>{source}</details>'
+    if kind == "figure":
+        spec = json.dumps(block["spec"], separators=(",", ":")).replace("<", "\\u003c")
+        live = f'<script type="application/json">{spec}</script>' if on_site else ""
+        picture = f'<div class="picture" role="img" aria-label="{escape(block["caption"])}">{block["svg"]}</div>'
+        return f'<figure class="chart" id="figure-{block["name"]}">{picture}{live}<figcaption>{_caption(block)}</figcaption></figure>'
+    return _table_html(block, on_site) if kind == "table" else ""
+
+
+def _caption(block: Block) -> str:
+    label = f"<b>{block['label']}.</b> " if block["label"] else ""
+    return f"{label}{escape(block['caption'])}{badge(block['basis'])}"
+
+
+def _table_html(block: Block, on_site: bool) -> str:
+    def row(cells: list[str], tag: str) -> str:
+        styled = zip(cells, block["styles"], strict=True)
+        return "<tr>" + "".join(f'<{tag} class="{style}">{escape(cell)}</{tag}>' for cell, style in styled) + "</tr>"
+
+    body = "".join(row(cells, "td") for cells in block["rows"])
+    grid = (
+        f'<div class="scroll"><table><thead>{row(block["headings"], "th")}</thead><tbody>{body}</tbody></table></div>'
+    )
+    link = f' <a class="csv" href="tables/{block["name"]}.csv" download>CSV</a>' if on_site else ""
+    if not block["label"]:
+        return f'<details class="report-table"><summary>{_caption(block)}{link}</summary>{grid}</details>'
+    return f'<div class="report-table" id="table-{block["name"]}"><p class="table-caption">{_caption(block)}{link}</p>{grid}</div>'

@@ -1,0 +1,53 @@
+"""Validating an assessment as far as is possible without fitting anything."""
+
+from collections.abc import Callable
+
+from lib.biology.life_history import LifeHistory
+from lib.catch.history import catch_history, has_catch
+from lib.inputs.assessment import Assessment
+from lib.inputs.errors import InputError, suggest
+from lib.models.production_cases import production_cases
+from lib.report.contents import MODEL_CHAPTERS, chapters_of
+
+
+def _check_summary(assessment: Assessment) -> None:
+    models = [chapter for chapter in chapters_of(assessment) if chapter in MODEL_CHAPTERS]
+    chosen = assessment.settings.summary
+    if chosen.model and chosen.model not in models:
+        raise assessment.error(("summary", "model"), f"no such model is in `chapters`. {suggest(chosen.model, models)}")
+    if chosen.case and models:
+        cases = getattr(assessment.settings, chosen.model or models[-1]).cases
+        if chosen.case not in cases:
+            raise assessment.error(("summary", "case"), f"there is no such case. {suggest(chosen.case, cases)}")
+
+
+CHECKS: dict[str, Callable[[Assessment], object]] = {
+    "summary": _check_summary,
+    "biology": LifeHistory,
+    "catch_history": catch_history,
+    "surplus_production": production_cases,
+    "reproduction": Assessment.published,
+}
+
+
+def input_notes(assessment: Assessment) -> list[str]:
+    """Whatever in the tables was passed over or taken as zero."""
+    notes = [note for table in assessment.tables.values() for note in table.notes]
+    return notes + list(catch_history(assessment).notes if has_catch(assessment) else ())
+
+
+def check(assessment: Assessment) -> list[str]:
+    """Raise InputError with every problem found, or else return the notes on the inputs."""
+    problems, notes = [], []
+    try:
+        notes = input_notes(assessment)
+    except InputError as error:
+        problems += error.problems
+    for chapter in chapters_of(assessment):
+        try:
+            CHECKS.get(chapter, lambda _: None)(assessment)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return notes

@@ -1,0 +1,51 @@
+"""The chapters of an assessment: their order, what each needs, and the works that they cite."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from lib.inputs.assessment import Assessment
+from lib.inputs.locations import BOOK
+
+MODEL_CHAPTERS = ("surplus_production",)
+
+
+def read_book_file(name: str) -> Any:
+    return yaml.safe_load((BOOK / name).read_text(encoding="utf-8"))
+
+
+def chapter_source(chapter: str) -> Path:
+    return BOOK / "chapters" / f"{chapter}.py"
+
+
+def chapters_of(assessment: Assessment) -> list[str]:
+    """In the order of _toc.yml."""
+    order = [Path(entry["file"]).stem for entry in read_book_file("_toc.yml")["chapters"]]
+    return [chapter for chapter in order if chapter in assessment.chapters]
+
+
+def needs(chapter: str, assessment: Assessment) -> list[str]:
+    """The chapters whose results or inputs this one uses."""
+    if chapter == "reproduction":
+        wanted: Iterable[str] = assessment.chapters - {"summary", "data", chapter}
+    elif chapter == "summary":
+        wanted = MODEL_CHAPTERS
+    else:
+        wanted = ["catch_history"] if chapter in MODEL_CHAPTERS else []
+    return [other for other in chapters_of(assessment) if other in wanted]
+
+
+def with_needs(chapters: Iterable[str], assessment: Assessment) -> list[str]:
+    """These chapters and all that they need, each after its needs."""
+    ordered: list[str] = []
+    for chapter in chapters:
+        ordered += [*with_needs(needs(chapter, assessment), assessment), chapter]
+    return list(dict.fromkeys(ordered))
+
+
+def references(text: str, own: Iterable[str]) -> list[str]:
+    """An assessment's own references, and those in chapters/references.yml whose citation appears in `text`."""
+    cited = [entry for citation, entry in read_book_file("chapters/references.yml").items() if citation in text]
+    return sorted({*cited, *own}, key=str.casefold)

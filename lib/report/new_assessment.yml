@@ -1,0 +1,33 @@
+# Put your own data in catch.csv and index.csv, then run `stockbook check` and `stockbook build` on this folder.
+format: 1
+title: TITLE
+# authors: [Your agency]
+# regions: [North, South]     # if listed, any other region in a table is an error
+
+# The summary and data chapters are always built. Others: biology, reproduction.
+chapters: [catch_history, surplus_production]
+
+tables:
+  catch:
+    file: catch.csv           # year, and catch_t or catch_kg; optional region, sector, fleet
+    basis: simulated          # delete this line and the next once the file holds real data
+    source: An example written by stockbook new
+  index:
+    file: index.csv           # year, index; optional cv, region, series
+    # columns: {index: cpue}  # if your file has other headings
+    basis: simulated          # delete this line and the next once the file holds real data
+    source: An example written by stockbook new
+
+# As shares of unfished biomass. Without a target, the biomass that gives MSY serves as one.
+reference_points:
+  limit: 0.2
+  # target: 0.48
+
+surplus_production:
+  form: schaefer              # or fox, pella-tomlinson
+  initial_biomass: unfished   # if fishing began before the first year: estimate, or equilibrium
+  index_timing: start         # or mid
+  # parameters:
+  #   r: {prior: {distribution: lognormal, median: 0.3, sd: 0.5}, source: Where this comes from}
+  cases:                      # each case changes some of the settings above
+    fox: {title: Fox form, form: fox}

@@ -1,0 +1,66 @@
+"""Reading an executed chapter: its results, its tables, and its cells as they are published."""
+
+import copy
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from lib.management.status import Finding
+from lib.report.blocks import MIME_TYPE, Block
+
+Cell = dict[str, Any]
+
+
+def blocks_of(cell: Cell) -> list[Block]:
+    return [output["data"][MIME_TYPE] for output in cell.get("outputs", []) if MIME_TYPE in output.get("data", {})]
+
+
+@dataclass(frozen=True)
+class ExecutedChapter:
+    path: Path
+    notebook: dict[str, Any]
+
+    @classmethod
+    def read(cls, path: Path) -> "ExecutedChapter":
+        return cls(path, json.loads(path.read_text(encoding="utf-8")))
+
+    def blocks(self, kind: str) -> Iterator[Block]:
+        return (block for cell in self.notebook["cells"] for block in blocks_of(cell) if block["kind"] == kind)
+
+    @property
+    def record(self) -> Block:
+        """What `Page.close` left: chapter, number, results and findings."""
+        return next(self.blocks("record"))
+
+    @property
+    def name(self) -> str:
+        return self.record["chapter"]
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [Finding.model_validate(finding) for finding in self.record["findings"]]
+
+    def published_cells(self) -> list[Cell]:
+        """With numbered headings, and without the sections that do not apply to this stock."""
+        sections: list[list[Cell]] = [[]]
+        for cell in copy.deepcopy(self.notebook["cells"]):
+            cell["source"] = "".join(cell["source"])
+            if cell["cell_type"] == "markdown" and cell["source"].startswith("## "):
+                sections.append([])
+            sections[-1].append(cell)
+        kept = [cells for cells in sections if not any(b["kind"] == "omit" for cell in cells for b in blocks_of(cell))]
+        chapter = self.record["number"]
+        for section, (heading, *_) in enumerate(kept):
+            number = f"{chapter}.{section}" if section else f"{chapter}"
+            heading["source"] = re.sub(r"^(#+) ", f"\\1 {number}\u2002", heading["source"], count=1)
+        return [cell for cells in kept for cell in cells]
+
+    def text(self) -> str:
+        """Every word that a reader sees, for finding citations."""
+        cells = self.published_cells()
+        shown = [block for cell in cells for block in blocks_of(cell) if block["kind"] not in ("code", "record")]
+        prose = [cell["source"] for cell in cells if cell["cell_type"] == "markdown"]
+        return " ".join(" ".join([*prose, json.dumps(shown, ensure_ascii=False)]).split())

@@ -1,0 +1,162 @@
+"""What a chapter writes with: prose, numbered figures and tables, source code, and results."""
+
+import inspect
+import math
+import tempfile
+import textwrap
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+import vl_convert
+from IPython.display import display
+
+from lib.inputs.assessment import load
+from lib.inputs.basis import Basis
+from lib.inputs.names import slug
+from lib.management.status import Finding
+from lib.report import charts, contents, execute, wording
+from lib.report.blocks import MIME_TYPE, Block, narrative_html, to_html
+from lib.report.notebooks import ExecutedChapter
+
+WRAP_FROM_CHARACTERS = 26
+
+
+class Page:
+    def __init__(
+        self, chapter: str, assessment: str | None, final_year: int | None, overrides: Iterable[str] = ()
+    ) -> None:
+        self.chapter = chapter
+        self.assessment = load(assessment, final_year, overrides)
+        chapters = contents.chapters_of(self.assessment)
+        self.number = chapters.index(chapter) + 1 if chapter in chapters else 0
+        self.results: dict[str, dict[str, Any]] = {}
+        self.findings: dict[str, Finding] = {}
+        self._numbered: dict[str, list[str]] = {"Figure": [], "Table": []}
+
+    def _show(self, **block: Any) -> None:
+        display({MIME_TYPE: block, "text/html": to_html(block)}, raw=True)
+
+    def _label(self, kind: str, name: str) -> str:
+        """By name, so that running a cell again does not move the numbers on."""
+        names = self._numbered[kind]
+        if name not in names:
+            names.append(name)
+        return f"{kind} {self.number}.{names.index(name) + 1}"
+
+    def say(self, text: str, basis: Basis | None = None, tone: Literal["plain", "lead", "warning"] = "plain") -> None:
+        self._show(kind="prose", text=text, basis=basis, tone=tone)
+
+    def items(self, items: Mapping[str, Basis | None]) -> None:
+        self._show(kind="list", items=[{"text": text, "basis": basis} for text, basis in items.items()])
+
+    def key_figures(self, figures: Iterable[tuple[str, str, str]]) -> None:
+        """Each is a value, its name and a footnote."""
+        self._show(kind="key_figures", figures=[list(figure) for figure in figures])
+
+    def narrative(self) -> None:
+        """The stock's own words for this chapter, if its folder has any."""
+        if markdown := self.assessment.narratives.get(self.chapter):
+            self._show(kind="narrative", html=narrative_html(markdown))
+
+    def code(self, *functions: Callable[..., Any]) -> None:
+        source = "\n\n".join(textwrap.dedent(inspect.getsource(function)) for function in functions)
+        self._show(kind="code", names=", ".join(function.__name__ for function in functions), source=source)
+
+    def omit_section(self) -> None:
+        """Leave the current `##` section out of the site and the PDF."""
+        self._show(kind="omit")
+
+    def figure(self, name: str, chart: charts.Chart, caption: str, basis: Basis | None) -> None:
+        svg = vl_convert.vegalite_to_svg(charts.without_hover(chart))
+        label = self._label("Figure", name)
+        self._show(kind="figure", name=slug(name), label=label, caption=caption, basis=basis, spec=chart, svg=svg)
+
+    def table(
+        self,
+        name: str,
+        frame: pd.DataFrame,
+        caption: str,
+        basis: Basis | None,
+        figures: int = 4,
+        decimals: int | Literal["as given"] | None = None,
+        download: pd.DataFrame | None = None,
+        folded: bool = False,
+    ) -> None:
+        """The CSV file holds `download`, or else `frame`, unrounded. A folded table is for the site alone."""
+        columns = [_cells(column, figures, decimals) for _, column in frame.items()]
+        self._show(
+            kind="table",
+            name=f"{self.chapter}_{slug(name)}",
+            label="" if folded else self._label("Table", name),
+            caption=caption,
+            basis=basis,
+            headings=[str(heading) for heading in frame],
+            styles=[_style(cells) for cells in columns],
+            rows=[list(row) for row in zip(*columns, strict=True)],
+            csv=_csv(frame if download is None else download, basis),
+        )
+
+    def record(
+        self,
+        key: str | Iterable[object],
+        value: float | None,
+        basis: Basis,
+        unit: str = "",
+        se: float | None = None,
+        reason: str = "",
+    ) -> None:
+        """Add to results.json. `key` is the parts after the chapter's name; empty parts are left out."""
+        parts = filter(None, map(slug, [key] if isinstance(key, str) else key))
+        name = ".".join([self.chapter, *parts])
+        if value is None and not reason:
+            raise ValueError(f"{name} has no value, and no reason for that")
+        if value is not None and not math.isfinite(value):
+            raise ValueError(f"{name} is {value}")
+        known_se = float(se) if value is not None and se is not None and math.isfinite(se) else None
+        result = {"value": None if value is None else float(value), "se": known_se, "unit": unit, "basis": basis.value}
+        self.results[name] = result | ({"reason": reason} if value is None else {})
+
+    def conclude(self, finding: Finding) -> None:
+        """Pass a model's finding on to the summary."""
+        self.findings[finding.case] = finding
+
+    def earlier_chapters(self) -> list[ExecutedChapter]:
+        """The chapters that this one needs. Outside a build, they are run now."""
+        if (paths := execute.chapters_passed_in()) is not None:
+            return [ExecutedChapter.read(path) for path in paths]
+        needed = contents.needs(self.chapter, self.assessment)
+        with tempfile.TemporaryDirectory() as folder:
+            runs = execute.plan(self.assessment, needed, Path(folder))
+            execute.run_all(runs, Path(folder))
+            return [ExecutedChapter.read(run.path) for run in runs if run.chapter in needed]
+
+    def close(self) -> None:
+        """End the chapter: store its results in the notebook."""
+        findings = [finding.model_dump(mode="json") for finding in self.findings.values()]
+        block: Block = {"chapter": self.chapter, "number": self.number, "results": self.results, "findings": findings}
+        self._show(kind="record", **block)
+
+
+def _cells(column: pd.Series, figures: int, decimals: int | Literal["as given"] | None) -> list[str]:
+    if pd.api.types.is_float_dtype(column):
+        places = wording.decimals_in(*column.dropna()) if decimals == "as given" else decimals
+        return [wording.number(value, figures, places) for value in column]
+    grouped = pd.api.types.is_integer_dtype(column) and str(column.name).lower() != "year"
+    return [wording.BLANK if pd.isna(value) else f"{value:,}" if grouped else str(value) for value in column]
+
+
+def _style(cells: list[str]) -> str:
+    if all(set(cell) <= set("0123456789.,−–-+e%±() ") for cell in cells) and max(map(len, cells), default=0) < 30:
+        return "number"
+    return "wrapped" if max(map(len, cells)) >= WRAP_FROM_CHARACTERS else "word"
+
+
+def _csv(frame: pd.DataFrame, basis: Basis | None) -> str:
+    def inert(cell: Any) -> Any:
+        # A spreadsheet would run such text as a formula.
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+
+    labelled = frame if basis is None or "Basis" in frame else frame.assign(Basis=basis.value)
+    return labelled.astype(object).map(inert).rename(columns=inert).to_csv(index=False, lineterminator="\n")

@@ -1,0 +1,65 @@
+"""Numbers as a reader wants them."""
+
+import math
+from collections.abc import Callable
+
+from lib.inputs.basis import Basis
+from lib.management.status import Quantity
+
+BASIS_MEANINGS = {
+    Basis.OBSERVED: "rests only on real data, or on figures printed in a cited report",
+    Basis.ASSUMED: "rests in part on figures filled in by a stated rule, or chosen by the analyst",
+    Basis.SIMULATED: "rests on data drawn from a model, and says nothing about a real stock",
+}
+BLANK = "–"
+
+
+def number(value: float | None, figures: int = 3, decimals: int | None = None) -> str:
+    """To so many significant figures, though whole digits are never rounded away; or to so many decimals."""
+    if value is None or not math.isfinite(value):
+        return BLANK
+    if decimals is None:
+        if value and not 1e-5 <= abs(value) < 1e12:
+            return f"{value:.{figures - 1}e}".replace("-", "−")
+        decimals = max(0, figures - 1 - math.floor(math.log10(abs(value)))) if value else 0
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def decimals_in(*values: float) -> int:
+    """The decimals that it takes to write all these values as they were given, up to eight."""
+    return max((len(f"{value:.8f}".rstrip("0").partition(".")[2]) for value in values), default=0)
+
+
+def percent(share: float) -> str:
+    return f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
+
+
+def interval(quantity: Quantity, write: Callable[[float], str] = number) -> str:
+    return "–".join(map(write, quantity.interval)) if quantity.interval else ""
+
+
+def with_interval(quantity: Quantity, write: Callable[[float], str] = number, unit: str = "", label: str = "") -> str:
+    """'1,017 t (831–1,246 t)', with any label before the interval."""
+    spread = f" ({label}{interval(quantity, write)}{unit})" if quantity.interval else ""
+    return f"{write(quantity.value)}{unit}{spread}"
+
+
+def with_se(value: float | None, se: float | None, figures: int = 4) -> str:
+    """'0.1740 ± 0.4438', with the error to the estimate's decimals."""
+    text = number(value, figures)
+    if se is None or not math.isfinite(se) or text == BLANK:
+        return text
+    return f"{text} ± {number(se, 2) if 'e' in text else number(se, decimals=len(text.partition('.')[2]))}"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def count(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def title(key: str) -> str:
+    """'catch_history' as 'Catch history'."""
+    return key.replace("_", " ").capitalize()
