@@ -8,8 +8,11 @@ execute:
   timeout: -1
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
   config:
+    # In place of Jupyter Book's own list, some of which expects a network.
+    extensions:
+      [myst_nb, jupyter_book, sphinx_external_toc, sphinx_book_theme, sphinx_comments, sphinx_copybutton,
+       sphinx_jupyterbook_latex, sphinx_multitoc_numbering, sphinx-mathjax-offline]
     nb_custom_formats:
       .py: [jupytext.reads, {fmt: "py:percent"}]
     nb_code_prompt_show: Show code
@@ -24,4 +27,5 @@ sphinx:
       use_fullscreen_button: false
       home_page_in_toc: true
       footer_content_items: []
+      secondary_sidebar_items: []  # the tables need the width
       search_bar_text: Search the book

@@ -196,7 +196,7 @@ if life.maturity:
             page.say(
                 f"Fish under age {first_age:g} are taken as immature, and are left out of the fit."
                 + (
-                    f" More than half are already mature at age {first_age:g}, so the age for half maturity is an extrapolation."
+                    f" Most are already mature at age {first_age:g}, so the age for half is an extrapolation."
                     * (half < first_age)
                 )
             )

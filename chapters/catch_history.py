@@ -42,20 +42,15 @@ page.figure(
     "sectors", charts.stacked_bars(by_sector_t, "Catch (t)", "Sector"), "Catch by year and sector.", history.basis()
 )
 
-last = history.years[-1]
+peak, last = total_t.idxmax(), history.years[-1]
 page.say(
-    f"The catch peaked at {number(total_t.max())} t in {total_t.idxmax()}, and was {number(total_t[last])} t in {last}.",
-    history.basis([total_t.idxmax(), last]),
+    f"The catch peaked at {number(total_t[peak])} t in {peak}, and was {number(total_t[last])} t in {last}.",
+    history.basis([peak, last]),
 )
-filled_t = sum(
-    s.total[year] for s in history.sectors.values() for year in history.years if s.basis([year]) != Basis.OBSERVED
-)
-if filled_t:
-    page.say(
-        f"Of the {number(total_t.sum())} t caught in {year_ranges(history.years)}, {percent(filled_t / total_t.sum())} "
-        "is in figures that are not wholly observed.",
-        history.basis(),
-    )
+for name, series in history.sectors.items():
+    observed = [year for year in history.years if series.basis([year]) == Basis.OBSERVED]
+    whose = f"The {title(name).lower()} catch" if len(history.sectors) > 1 else "The catch"
+    page.say(f"{whose} rests on records alone in {year_ranges(observed) or 'no year'}.")
 
 for year in history.years:
     page.record(("total_t", year), total_t[year], history.basis([year]), "t")

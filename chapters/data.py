@@ -22,12 +22,12 @@ overrides = []  # changed settings, as "dotted.key=value"
 import pandas as pd
 
 from lib.inputs.basis import Basis, weakest
-from lib.inputs.names import year_ranges
+from lib.inputs.names import listed, year_ranges
 from lib.inputs.provenance import sourced_settings
 from lib.report import charts
 from lib.report.checks import input_notes
 from lib.report.page import Page
-from lib.report.wording import BLANK, count
+from lib.report.wording import BLANK
 
 page = Page("data", assessment, final_year, overrides)
 tables = list(page.assessment.tables.values())
@@ -51,9 +51,7 @@ if tables:
     ]
     page.table("inputs", pd.DataFrame(rows), "The input tables.", None)
     tally = pd.Series([table.basis.value for table in tables]).value_counts()
-    page.say(
-        f"The assessment reads {count(len(tables), 'table')}: {', '.join(f'{n} {basis}' for basis, n in tally.items())}."
-    )
+    page.say(f"The tables are {listed(f'{basis} ({n})' for basis, n in tally.items())}.")
     for note in input_notes(page.assessment):
         page.say(note, tone="warning")
     for table in tables:

@@ -21,6 +21,7 @@ overrides = []  # changed settings, as "dotted.key=value"
 import pandas as pd
 
 from lib.inputs.basis import Basis, weakest
+from lib.inputs.names import listed
 from lib.report import reproduction
 from lib.report.page import Page
 from lib.report.wording import count, decimals_in, number
@@ -38,8 +39,8 @@ basis = weakest(*(Basis(name) for name in compared["basis"] if name))
 tally = compared["verdict"].value_counts()
 for verdict, key in reproduction.RESULT_KEYS.items():
     page.record(key, tally.get(verdict, 0), basis, "figures")
-outcomes = "; ".join(f"{verdict.lower()}, {n}" for verdict, n in tally.items())
-page.say(f"The verdicts on {count(len(compared), 'published figure')} are: {outcomes}.", basis, "lead")
+outcomes = listed(f"{n} {reproduction.in_words(verdict, n)}" for verdict, n in tally.items())
+page.say(f"Of {count(len(compared), 'published figure')}, {outcomes}.", basis, "lead")
 if final_year or overrides:
     page.say("This build changes the report's data or settings, so its results need not agree.", tone="warning")
 

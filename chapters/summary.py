@@ -56,20 +56,19 @@ else:
     ]
     if crossed := status.crossed(depletion):
         sentences.append(f"That verdict is uncertain: the 95% interval includes the {' and the '.join(crossed)}.")
-    by_region = stock.depletion_by_region.items()
     for zone in ("below the limit", "between the limit and the target"):
-        if regions := [region for region, own in by_region if status.zone(own.value) == zone]:
+        if regions := [region for region, own in stock.depletion_by_region if status.zone(own.value) == zone]:
             sentences.append(f"{listed(regions)} {'was' if len(regions) == 1 else 'were'} {zone}.")
     side = "above" if stock.harvest_ratio.value > 1 else "below"
     sentences.append(f"The harvest rate was {side} the rate that gives the maximum sustainable yield (MSY).")
     if lead.case:
-        sentences.append(f"All of this holds for one case: {lead.title}.")
+        sentences.append(f"These figures are for the case “{lead.title}”.")
     if any(other.stock is None and (other.model, other.case) == (lead.model, "") for other in findings):
-        sentences.append("The base case is not determined by the data.")
+        sentences.append("The data alone do not determine the stock: the base case gives no answer.")
     page.say(" ".join(sentences), lead.basis, "lead")
 
     def within(text: str) -> str:
-        return text and f"95% interval {text}"
+        return text and f"95% interval\n{text}"
 
     page.key_figures(
         [
@@ -96,7 +95,7 @@ if lead and lead.stock:
     levels = {
         f"{name} {percent(level)}": 100 * level for name, level in (("Target", status.target), ("Limit", status.limit))
     }
-    chart = charts.curves(path, "Year", share, levels=levels, height=165)
+    chart = charts.curves(path, "Year", share, levels=levels, height=185)
     page.figure("status", chart, "Biomass at the start of each year, with its 95% interval.", lead.basis)
 elif history:
     chart = charts.stacked_bars(history.by_sector_t.rename(columns=title), "Catch (t)", "Sector")
@@ -126,7 +125,7 @@ if lead:
     points = settings.reference_points
     target = f"a target of {percent(points.target)}" if points.target else "the biomass that gives MSY as the target"
     reference = f"A limit of {percent(points.limit)} of unfished biomass, and {target}"
-    page.items(lead.rests_on | {f"{reference}{f' ({points.source})' if points.source else ''}": points.basis})
+    page.items(dict(lead.rests_on) | {f"{reference}{f' ({points.source})' if points.source else ''}": points.basis})
     for caution in lead.cautions:
         page.say(caution, tone="warning")
 else:

@@ -25,7 +25,7 @@ import pandas as pd
 from lib.estimation import likelihoods, verdict
 from lib.estimation.fitting import positive_interval
 from lib.estimation.profiles import RISE_95
-from lib.inputs.names import listed
+from lib.inputs.names import listed, year_ranges
 from lib.models import surplus_production as equations
 from lib.models.production_cases import FittedCase, fit_case, production_cases
 from lib.report import charts, production_results
@@ -81,7 +81,7 @@ rows = [
         "Negative log-likelihood": case.fit.negative_log_likelihood,
         "Largest gradient": f"{case.fit.verdict.max_gradient:.0e}".replace("-", "−"),
         "Positive definite": "Yes" if case.fit.verdict.positive_definite else "No",
-        "On a bound": ", ".join(case.fit.verdict.on_bounds) or "None",
+        "On a bound": len(case.fit.verdict.on_bounds),
         "Verdict": "Converged" if case.fit.converged else "Not determined",
     }
     for case in cases
@@ -105,7 +105,8 @@ lead = next(
 if not converged:
     page.say(
         "A catch and an index determine this model only if the index both falls and recovers as the catch changes. "
-        "Outside knowledge can take the place of that contrast: a prior or a fixed value for r, or an unfished first year."
+        "Outside knowledge can take the place of that contrast: a prior or a fixed value for r, or a stock that "
+        "starts unfished."
     )
 
 # %% [markdown]
@@ -147,9 +148,10 @@ if converged:
     )
     for finding in (page.findings[case.name] for case in converged):
         stock = finding.stock
+        msy = with_interval(stock.msy_t, unit=" t", label="95% interval ")
         page.say(
-            f"{finding.title}: MSY is {with_interval(stock.msy_t, unit=' t', label='95% interval ')}, and at the end of "
-            f"{stock.final_year} the stock was at {with_interval(stock.depletion[-1], percent)} of its unfished biomass.",
+            f"{finding.title}: MSY is {msy}, and at the end of {stock.final_year} the stock was at "
+            f"{with_interval(stock.depletion[-1], percent)} of its unfished biomass.",
             finding.basis,
         )
     cautions = {}
@@ -246,8 +248,8 @@ if converged:
         "phase", charts.phase_plot(path, ACROSS, UP), f"{lead.title}: phase plot for the whole stock.", lead.basis
     )
     page.say(
-        f"The harvest rate was above the MSY rate in {(path[UP] > 1).sum()} of {len(path)} years, and the stock began "
-        f"{(path[ACROSS] < 1).sum()} of them below the biomass that gives MSY.",
+        f"The harvest rate was above the MSY rate in {year_ranges(model.years[path[UP] > 1]) or 'no year'}. The stock "
+        f"began below the biomass that gives MSY in {year_ranges(model.years[path[ACROSS] < 1]) or 'no year'}.",
         lead.basis,
     )
 else:

@@ -129,10 +129,10 @@ surplus_production:
   biomass_step: {year: 1997, regions: [Townsville]}   # Cyclone Justin
   cases:
     r030:
-      title: r = 0.30
+      title: r fixed at 0.30
       parameters:
-        r: {fixed: 0.30, source: "Upper 95% limit in Leigh et al. (2006), Table 22"}
+        r: {fixed: 0.30, source: "Leigh et al. (2006), Table 22, upper 95% limit"}
     r012:
-      title: r = 0.12
+      title: r fixed at 0.12
       parameters:
-        r: {fixed: 0.12, source: "Estimate in Leigh et al. (2006), Table 22"}
+        r: {fixed: 0.12, source: "Leigh et al. (2006), Table 22, estimate"}

@@ -46,7 +46,9 @@ def fit_growth(age_years: np.ndarray, length_mm: np.ndarray, errors: Errors = "n
         Parameter("t0_years", ages.min() - 1, -5 * ages.max(), ages.max()),
     ]
     starts = [{"k_per_year": lifetimes / ages.max()} for lifetimes in (1, 10)]
-    return Estimate.of(fit(model, parameters, starts), [*GROWTH_PARAMETERS, scatter], len(age_years))
+    estimate = Estimate.of(fit(model, parameters, starts), [*GROWTH_PARAMETERS, scatter], len(age_years))
+    estimate.se.pop(scatter, None)  # it is solved for, so the Hessian says nothing of its error
+    return estimate
 
 
 def fit_growth_by_region(fish: pd.DataFrame, errors: Errors) -> tuple[dict[str, Estimate], tuple[RegionTest, ...]]:

@@ -82,7 +82,7 @@ class LifeHistory:
         settings = getattr(self.settings, part)
         listed_regions = self.assessment.settings.regions
         spellings = {slug(region): region for region in listed_regions}
-        by_region = {}
+        by_region: dict[str, Estimate] = {}
         for row in rows:
             place = ("biology", part, "given", settings.given.index(row), "region")
             if row.region and spellings and slug(row.region) not in spellings:

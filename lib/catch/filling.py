@@ -151,7 +151,7 @@ def hindcast_effort(series: Series, rule: rules.HindcastEffort, context: Context
     zero_year = [] if rule.zero_year is None else [rule.zero_year]
     fished = [year for year in years if year > (rule.zero_year or 0)]
     _require(rows.index, known + fished + zero_year, table.settings.file)
-    power = rows.get("fishing_power", 1.0) * (1 + rule.fishing_power_growth) ** (rows.index.to_series() - known[0])
+    power = rows.get("fishing_power", 1.0) * (1.0 + rule.fishing_power_growth) ** (rows.index.to_series() - known[0])
     effort = (rows["effort"] - rows["effort"][zero_year].sum()) * power
     if (effort[fished] < 0).any() or effort[known].mean() <= 0:
         raise RuleError(f"effort in {table.settings.file} is zero in the anchor years, or falls below the zero year's.")

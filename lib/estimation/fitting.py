@@ -74,7 +74,7 @@ class Fit:
     def se(self, name: str) -> Numeric:
         """sqrt(g' H⁻¹ g), for gradient g and Hessian H. NaN for a quantity that rests on no estimated parameter."""
         quantity = self._quantity(name)
-        if not isinstance(quantity, Recorded):
+        if not isinstance(quantity, Recorded) or self.verdict.covariance is None:
             return np.full(np.shape(quantity), np.nan)[()]
         jacobian = self.objective.inputs.program(quantity).jacobian(self.point)
         variance = np.vecdot(jacobian @ self.verdict.covariance, jacobian)

@@ -40,10 +40,14 @@ class Parameter:
     tied_to: str | None = None  # the key of the parameter that it equals
     prior: Prior | None = None
     may_rest_on_lower_bound: bool = False  # as an extra variance may, at zero
+    title: str = ""  # for readers, if the key will not do
 
     @property
     def key(self) -> str:
         return self.name if self.label is None else f"{self.name}.{self.label}"
+
+    def __str__(self) -> str:
+        return self.title or self.key
 
     @property
     def free(self) -> bool:

@@ -33,7 +33,7 @@ def judge(objective: Objective, point: Floats) -> Verdict:
     at_lower, at_upper = point - space.lower < BOUND_DISTANCE, space.upper - point < BOUND_DISTANCE
     resting = at_lower & (gradient >= 0) & np.array([p.may_rest_on_lower_bound for p in space.free], dtype=bool)
     on_bounds = np.flatnonzero((at_lower | at_upper) & ~resting)
-    problems = [f"{space.free[i].key} ran to its {'lower' if at_lower[i] else 'upper'} bound" for i in on_bounds]
+    problems = [f"{space.free[i]} ran to its {'lower' if at_lower[i] else 'upper'} bound" for i in on_bounds]
     problems += [
         fault
         for fault, penalty in objective.penalties.items()
@@ -41,10 +41,10 @@ def judge(objective: Objective, point: Floats) -> Verdict:
     ]
 
     inside = np.flatnonzero(~(at_lower & (gradient >= 0)) & ~(at_upper & (gradient <= 0)))
-    keys = np.array([space.free[i].key for i in inside])
+    titles = np.array([str(space.free[i]) for i in inside])
     max_gradient = float(abs(gradient[inside]).max(initial=0))
     if max_gradient > GRADIENT_LIMIT:
-        steepest = keys[abs(gradient[inside]).argmax()]
+        steepest = titles[abs(gradient[inside]).argmax()]
         problems.append(f"the gradient for {steepest} is {max_gradient:.2g}, above the limit of {GRADIENT_LIMIT:g}")
 
     hessian = objective.hessian(point)[np.ix_(inside, inside)]
@@ -59,8 +59,8 @@ def judge(objective: Objective, point: Floats) -> Verdict:
         undetermined = (loose | (drifting & (max_gradient <= GRADIENT_LIMIT)))[inside]
     if undetermined.any():
         symptom = "the likelihood is almost flat" if positive_definite else "the Hessian is not positive definite"
-        problems.append(f"{symptom} in {', '.join(keys[undetermined])}")
-    bounded = tuple(space.free[i].key for i in on_bounds)
+        problems.append(f"{symptom} in {', '.join(titles[undetermined])}")
+    bounded = tuple(str(space.free[i]) for i in on_bounds)
     return Verdict(max_gradient, positive_definite, bounded, tuple(problems), None if problems else covariance)
 
 

@@ -30,7 +30,7 @@ class Quantity(BaseModel):
 class Stock(BaseModel):
     final_year: int
     depletion: list[Quantity]  # at the start of each year, up to the year after the final one
-    depletion_by_region: dict[str, Quantity]  # at the end of the final year
+    depletion_by_region: list[tuple[str, Quantity]]  # at the end of the final year
     msy_t: Quantity
     msy_depletion: float
     harvest_ratio: Quantity  # the final year's harvest rate, over the rate that gives MSY
@@ -42,11 +42,11 @@ class Stock(BaseModel):
         def series(name: str, row: int | slice = slice(None)) -> list[Quantity]:
             return list(map(Quantity.of, fitted.value(name)[row], fitted.se(name)[row]))
 
-        by_region = dict(zip(regions, series("depletion_by_region", -1), strict=True))
+        by_region = list(zip(regions, series("depletion_by_region", -1), strict=True))
         return cls(
             final_year=final_year,
             depletion=series("depletion"),
-            depletion_by_region=by_region if len(regions) > 1 else {},
+            depletion_by_region=by_region if len(regions) > 1 else [],
             msy_t=Quantity.of(fitted.value("msy_t"), fitted.se("msy_t")),
             msy_depletion=fitted.value("msy_depletion"),
             harvest_ratio=series("harvest_ratio")[-1],
@@ -59,14 +59,14 @@ class Finding(BaseModel):
     model: str
     case: str
     title: str
-    rests_on: dict[str, Basis]
+    rests_on: list[tuple[str, Basis]]  # not a dict, whose keys a notebook would sort
     stock: Stock | None
     problem: str = ""
     cautions: list[str] = []
 
     @property
     def basis(self) -> Basis:
-        return weakest(*self.rests_on.values())
+        return weakest(*(basis for _, basis in self.rests_on))
 
 
 class Status(BaseModel):

@@ -180,19 +180,18 @@ def _check_enough_data(model: SurplusProduction, table: Table) -> None:
 
 def _rests_on(model: SurplusProduction, history: CatchHistory, table: Table) -> dict[str, Basis]:
     filled = [year for year in history.years if history.basis([year]) == Basis.ASSUMED]
-    by_rule = f", of which {len(filled)} years are filled in wholly or partly by rules" if filled else ""
+    by_rule = f", with rules filling in part or all of {len(filled)} of those years" if filled else ""
     inputs = {f"Catch, {year_ranges(history.years)}{by_rule}": history.basis()}
     if len(model.regions) > 1:
         inputs[f"The split of the catch among {len(model.regions)} regions"] = history.basis(by_region=True)
     inputs[f"{table.title}, {year_ranges(model.index['year'])}"] = table.basis
+    titles = {parameter.key: str(parameter) for parameter in model.parameters()}
     for key, entry in model.settings.parameters.items():
-        source = f" ({entry.source})" if entry.source else ""
+        name, source = titles.get(key, key), f". Source: {entry.source}" if entry.source else ""
         if entry.fixed is not None:
-            inputs[f"{key} held at {entry.fixed:g}{source}"] = entry.basis
+            inputs[f"A fixed value of {entry.fixed:g} for {name}{source}"] = entry.basis
         elif entry.prior:
-            inputs[f"A {entry.prior.distribution} prior on {key}, centred on {entry.prior.median:g}{source}"] = (
-                entry.basis
-            )
+            inputs[f"A {entry.prior.distribution} prior on {name}, around {entry.prior.median:g}{source}"] = entry.basis
         elif entry.tied:
-            inputs[f"{key} set equal to {entry.tied}{source}"] = entry.basis
+            inputs[f"One value for both {name} and {titles.get(entry.tied, entry.tied)}{source}"] = entry.basis
     return inputs

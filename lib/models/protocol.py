@@ -89,5 +89,5 @@ def _configure_one(parameter: Parameter, entry: ParameterSettings, place: tuple[
         changed,
         fixed=entry.fixed is not None,
         tied_to=None if tied_to == parameter.key else tied_to,
-        prior=entry.prior and Prior(**entry.prior.model_dump()),
+        prior=Prior(**entry.prior.model_dump()) if entry.prior else None,
     )

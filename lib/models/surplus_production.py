@@ -84,16 +84,21 @@ class SurplusProduction:
         return self.catch_t[np.isin(self.years, self.settings.equilibrium_years or self.years[:5])].mean().to_numpy()
 
     def parameters(self) -> list[Parameter]:
-        labels = [slug(region) or None for region in self.regions]
-        parameters = [Parameter("r", 0.3, 0.005, 2, log_scale=True)]  # above 2, the unfished stock oscillates
-        for label, peak_t in zip(labels, self.catch_t.max(), strict=True):
-            parameters.append(Parameter("k_t", 20 * peak_t, peak_t / 2, GREATEST_K_IN_CATCHES * peak_t, True, label))
-        if self.settings.initial_biomass == "estimate":
-            parameters += [Parameter("initial_depletion", 0.8, 0.01, 2, True, label) for label in labels]
+        # Above r = 2, the unfished stock oscillates.
+        parameters = [Parameter("r", 0.3, 0.005, 2, log_scale=True, title="the rate of increase r")]
+        for region, peak_t in self.catch_t.max().items():
+            label, where = slug(region) or None, f" in {region}" * bool(region)
+            bounds_t = peak_t / 2, GREATEST_K_IN_CATCHES * peak_t
+            parameters.append(
+                Parameter("k_t", 20 * peak_t, *bounds_t, True, label, title=f"the unfished biomass{where}")
+            )
+            if self.settings.initial_biomass == "estimate":
+                title = f"the first year's share of unfished biomass{where}"
+                parameters.append(Parameter("initial_depletion", 0.8, 0.01, 2, True, label, title=title))
         if self.settings.form == "pella-tomlinson":
-            parameters.append(Parameter("shape", 1.0, -0.9, 10))
+            parameters.append(Parameter("shape", 1.0, -0.9, 10, title="the shape p"))
         if self.settings.biomass_step:
-            parameters.append(Parameter("biomass_step", 1.0, 0.05, 20, log_scale=True))
+            parameters.append(Parameter("biomass_step", 1.0, 0.05, 20, log_scale=True, title="the biomass step"))
         if self.index_sd == "cv-plus-extra":
             parameters += [
                 Parameter("extra_variance", 0.02, 0, 10, label=slug(series) or None, may_rest_on_lower_bound=True)
@@ -193,7 +198,7 @@ class SurplusProduction:
         with np.errstate(all="ignore"):
             ends = self.project(values | {"r": trials[:, :1], "initial_depletion": trials[:, 1:], "k_t": k_t})[1]
         lowest = ends.min(axis=0) / np.minimum(trials[:, 1:], 1)
-        starts = []
+        starts: list[Start] = []
         for share_left, (i, (r, first)) in itertools.product([0.15, 0.4, 0.75], enumerate(trials)):
             enough = np.minimum((~(lowest[:, i] >= share_left)).sum(axis=0), len(multiples) - 1)
             by_region = iter(k_t[enough, i, np.arange(len(self.regions))])

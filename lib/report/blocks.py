@@ -59,7 +59,8 @@ def to_html(block: Block, on_site: bool = False) -> str:
         spec = json.dumps(block["spec"], separators=(",", ":")).replace("<", "\\u003c")
         live = f'<script type="application/json">{spec}</script>' if on_site else ""
         picture = f'<div class="picture" role="img" aria-label="{escape(block["caption"])}">{block["svg"]}</div>'
-        return f'<figure class="chart" id="figure-{block["name"]}">{picture}{live}<figcaption>{_caption(block)}</figcaption></figure>'
+        caption = f"<figcaption>{_caption(block)}</figcaption>"
+        return f'<figure class="chart" id="figure-{block["name"]}">{picture}{live}{caption}</figure>'
     return _table_html(block, on_site) if kind == "table" else ""
 
 
@@ -80,4 +81,5 @@ def _table_html(block: Block, on_site: bool) -> str:
     link = f' <a class="csv" href="tables/{block["name"]}.csv" download>CSV</a>' if on_site else ""
     if not block["label"]:
         return f'<details class="report-table"><summary>{_caption(block)}{link}</summary>{grid}</details>'
-    return f'<div class="report-table" id="table-{block["name"]}"><p class="table-caption">{_caption(block)}{link}</p>{grid}</div>'
+    caption = f'<p class="table-caption">{_caption(block)}{link}</p>'
+    return f'<div class="report-table" id="table-{block["name"]}">{caption}{grid}</div>'

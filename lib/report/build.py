@@ -69,9 +69,7 @@ def _carry_over(output: Output, names: list[str]) -> None:
     everything = [*(part.name for part in _staged_parts(output)), *names]
     for i, name in enumerate(everything):
         if twins := [other for other in everything[:i] if web_name(other) == web_name(name)]:
-            raise InputError(
-                f"{name}: another assessment in this build or in {output.folder} is named {twins[0]}. Rename one folder."
-            )
+            raise InputError(f"{name}: another assessment here or in {output.folder} is named {twins[0]}. Rename one.")
 
 
 def _staged_parts(output: Output) -> list[StoredResults]:

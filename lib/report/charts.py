@@ -26,7 +26,7 @@ THEME = {
     "axis": {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#ececec"},
     "axisX": {"grid": False, "labelOverlap": True, "labelSeparation": 6},
     "header": {"labelFontSize": 12, "labelFontWeight": "bold", "labelPadding": 3},
-    "legend": {"orient": "top", "title": None, "labelFontSize": 11, "columns": 4, "labelLimit": 220, "offset": 8},
+    "legend": {"orient": "top", "title": None, "labelFontSize": 11, "columns": 3, "labelLimit": 220, "offset": 8},
     "mark": {"color": COLOURS[0]},
 }
 
@@ -62,15 +62,15 @@ def _axis(field: str, title: str, **scale: Any) -> dict[str, Any]:
     return axis
 
 
-def _by_group(groups: list[str], styles: list[Any], legend: bool = True) -> dict[str, Any]:
+def _by_group(groups: list[str], styles: list[Any]) -> dict[str, Any]:
     scale = {"domain": groups, "range": [styles[i % len(styles)] for i in range(len(groups))]}
-    return {"field": "group", "type": "nominal", "scale": scale} | ({} if legend else {"legend": None})
+    return {"field": "group", "type": "nominal", "scale": scale}
 
 
-def _colour(groups: list[str], legend: bool = True) -> dict[str, Any]:
+def _colour(groups: list[str], **legend: Any) -> dict[str, Any]:
     if not groups:
         return {}
-    colour = _by_group(groups, COLOURS, legend and len(groups) > 1)
+    colour = _by_group(groups, COLOURS) | {"legend": legend if len(groups) > 1 else None}
     if len(groups) > len(COLOURS):
         colour["scale"] = {"domain": groups, "scheme": "tableau20"}
     return {"color": colour}
@@ -99,6 +99,7 @@ def curves(
     points: pd.DataFrame | None = None,
     colour: str | None = None,
     panel: str | None = None,
+    size: str | None = None,
     levels: Mapping[str, float] | None = None,
     log_x: bool = False,
     share_y: bool = True,
@@ -107,7 +108,8 @@ def curves(
 ) -> Chart:
     """Lines, with a band if they have `lower` and `upper`; observations as points; and labelled horizontal levels."""
     fields = {"x": x, "y": y, "group": colour, "panel": panel}
-    rows = _rows({"line": lines, "point": points}, fields)
+    rows = _rows({"line": lines, "point": points}, fields | {"size": size})
+    fields = {field: title for field, title in fields.items() if field in rows}
     groups = list(rows["group"].dropna().unique()) if "group" in rows else []
     across = _axis("x", x, type="log", nice=False) if log_x else _axis("x", x, zero=False, nice=False, padding=8)
     position: dict[str, Any] = {
@@ -116,25 +118,20 @@ def curves(
     }
     banded = "lower" in rows and rows["lower"].notna().any()
     tooltip = _tooltip(fields | ({"lower": "Lower 95%", "upper": "Upper 95%"} if banded else {}))
-    coloured = _colour(groups)
+    coloured = _colour(groups, symbolType="stroke", symbolSize=500, symbolStrokeWidth=2, symbolOpacity=1)
     dashed = {"strokeDash": _by_group(groups, DASHES)} if len(groups) > 1 else {}
-    plain = _colour(groups, legend=False)
     layers = []
     if banded:
         band = {"x": across, "y": _axis("lower", y), "y2": {"field": "upper"}}
-        layers.append(_layer("line", {"type": "area", "opacity": 0.16}, **band, **plain))
+        layers.append(_layer("line", {"type": "area", "opacity": 0.16}, **band, **coloured))
     if points is not None:
-        mark = {
-            "type": "point",
-            "filled": True,
-            "color": GREY,
-            "size": 26,
-            "opacity": 0.75 if len(points) < 300 else 0.3,
-        }
-        own = (coloured if lines is None else plain) if colour in points else {}
-        layers.append(
-            _layer("point", mark, **position, **own, tooltip=_tooltip(fields | {"group": colour if own else None}))
-        )
+        opacity = 0.7 if len(points) < 500 else 0.3
+        mark = {"type": "point", "filled": True, "color": GREY, "size": 26, "opacity": opacity}
+        own = dict(coloured) if colour in points else {}
+        if size in points:
+            own["size"] = {"field": "size", "type": "quantitative", "scale": {"range": [6, 180]}, "legend": None}
+        shown = {field: title for field, title in (fields | {"size": size}).items() if title in points}
+        layers.append(_layer("point", mark, **position, **own, tooltip=_tooltip(shown)))
     if lines is not None:
         layers.append(
             _layer(
@@ -152,10 +149,7 @@ def curves(
         once = {"transform": [{"aggregate": [{"op": "count", "as": "n"}]}], "encoding": {"y": {"datum": level}}}
         text = {"type": "text", "text": label, "x": 4, "align": "left", "dy": -6, "color": GREY, "fontSize": 11}
         layers += [once | {"mark": {"type": "rule", "color": GREY, "strokeDash": [4, 3]}}, once | {"mark": text}]
-    chart = _finish(rows, layers, height, share_y)
-    # Each layer has the same colours; kept apart, only the lines draw a legend.
-    scales = {"resolve": {"scale": {"color": "independent", "strokeDash": "independent"}}}
-    return chart if "spec" in chart else chart | scales
+    return _finish(rows, layers, height, share_y)
 
 
 def stacked_bars(frame: pd.DataFrame, y: str, colour: str) -> Chart:

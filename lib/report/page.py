@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 import tempfile
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
@@ -20,7 +21,7 @@ from lib.report import charts, contents, execute, wording
 from lib.report.blocks import MIME_TYPE, Block, narrative_html, to_html
 from lib.report.notebooks import ExecutedChapter
 
-WRAP_FROM_CHARACTERS = 26
+WRAP_FROM_CHARACTERS = 18
 
 
 class Page:
@@ -148,9 +149,9 @@ def _cells(column: pd.Series, figures: int, decimals: int | Literal["as given"] 
 
 
 def _style(cells: list[str]) -> str:
-    if all(set(cell) <= set("0123456789.,−–-+e%±() ") for cell in cells) and max(map(len, cells), default=0) < 30:
+    if all(re.fullmatch(r"[-−–+e%±()\d., ]*", cell) and ", " not in cell for cell in cells):
         return "number"
-    return "wrapped" if max(map(len, cells)) >= WRAP_FROM_CHARACTERS else "word"
+    return "wrapped" if any(len(cell) >= WRAP_FROM_CHARACTERS and " " in cell for cell in cells) else "word"
 
 
 def _csv(frame: pd.DataFrame, basis: Basis | None) -> str:

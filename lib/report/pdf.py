@@ -16,6 +16,7 @@ from lib.report.stored import StoredResults
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 FONT = "Source Sans Pro"
+FONT_FOLDER = Path(str(resources.files("font_source_sans_pro"))) / "files"
 PRINTED = ("prose", "list", "key_figures", "figure", "table")
 
 
@@ -49,9 +50,8 @@ def build_pdf(part: StoredResults, scratch: Path, destination: Path) -> None:
     (scratch / "report.json").write_text(json.dumps(report), encoding="utf-8")
     (scratch / "main.typ").write_text(f'#import "report.typ": *\n#show: report\n\n{body}', encoding="utf-8")
     shutil.copyfile(TEMPLATE, scratch / TEMPLATE.name)
-    fonts = str(resources.files("font_source_sans_pro") / "files")
     try:
-        content = typst.compile(str(scratch / "main.typ"), font_paths=[fonts])
+        content = typst.compile(str(scratch / "main.typ"), font_paths=[str(FONT_FOLDER)])
     except typst.TypstError as error:
         raise BuildError(f"The PDF of {part.name} could not be typeset: {error}") from None
     destination.parent.mkdir(exist_ok=True)

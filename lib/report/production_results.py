@@ -65,7 +65,8 @@ def _estimates(case: FittedCase) -> Iterator[tuple[Reported, Any, Any]]:
         if item.quantity not in known:
             known[item.quantity] = case.fit.value(item.quantity), case.fit.se(item.quantity)
         value, se = known[item.quantity]
-        yield item, value[item.position], se[item.position]
+        # The scatter is solved for, not searched for, so the Hessian says nothing of its error.
+        yield item, value[item.position], None if item.quantity == "index_sd" else se[item.position]
 
 
 def basis_of(cases: list[FittedCase]) -> Basis:
@@ -94,7 +95,7 @@ def record(page: Page, case: FittedCase) -> None:
             model=page.chapter,
             case=case.name,
             title=case.title,
-            rests_on=case.rests_on,
+            rests_on=list(case.rests_on.items()),
             stock=stock,
             problem=fit.reason,
             cautions=case.cautions(),

@@ -36,7 +36,7 @@ def parameter_table(
     for prefix, (title, relationship) in relationships.items():
         used = [p for p in columns if any(p in values for values in relationship.determined.values())] or list(columns)
         for region, estimate in relationship.by_region.items():
-            start = {"Measures": title or None, "Region": region_name(region), "Fish": estimate.fish}
+            start: dict[str, object] = {"Measures": title or None, "Region": region_name(region), "Fish": estimate.fish}
             row, numbers = dict(start), dict(start)
             for parameter in used:
                 (heading, unit), value, se = (
@@ -47,7 +47,9 @@ def parameter_table(
                 if value is None and not estimate.problem:
                     continue
                 given = relationship.data is None and value is not None and parameter != "half_mature"
-                row[heading] = _as_given(value, se) if given else wording.with_se(value, se, figures)
+                row[heading] = (
+                    _as_given(relationship, parameter, region) if given else wording.with_se(value, se, figures)
+                )
                 numbers |= {heading: value, f"{heading}, SE": se}
                 quantity = "_".join([*prefix[:1], (keys or {}).get(parameter, parameter)])
                 page.record((quantity, *prefix[1:], region), value, relationship.basis, unit, se, estimate.problem)
@@ -64,8 +66,14 @@ def parameter_table(
         page.say(problem, tone="warning")
 
 
-def _as_given(*value_and_se: float | None) -> str:
-    return " ± ".join(wording.number(x, decimals=wording.decimals_in(x)) for x in value_and_se if x is not None)
+def _as_given(relationship: Relationship, parameter: str, region: str) -> str:
+    """With the decimals that the parameter's column needs."""
+    parts = []
+    for part in ("values", "se"):
+        column = {name: getattr(estimate, part).get(parameter) for name, estimate in relationship.by_region.items()}
+        if column[region] is not None:
+            parts.append(wording.number(column[region], decimals=wording.decimals_in(*filter(None, column.values()))))
+    return " ± ".join(parts)
 
 
 def _origin(relationship: Relationship) -> str:
@@ -93,14 +101,16 @@ def curve_figure(
     points = relationship.data
     if points is not None:
         if "yes" in points:
-            points = points.assign(share=points["yes"] / (points["yes"] + points["no"]))
+            fish = points["yes"] + points["no"]
+            points = points.assign(share=points["yes"] / fish, Fish=fish)
         sampled = len(points) > MOST_POINTS
         caption += f" Points are {f'{MOST_POINTS:,} of the fish, evenly drawn' if sampled else 'the observations'}."
+        caption += " Their areas show the numbers of fish." * ("Fish" in points)
         points = points.iloc[np.linspace(0, len(points) - 1, min(len(points), MOST_POINTS)).astype(int)]
         if WHOLE_STOCK not in curves:
             points = points[points["region"].isin(list(curves))].assign(Region=lambda rows: rows["region"])
         points = points.rename(columns=axes)
-    chart = charts.curves(lines, across, up, points, colour="Region", height=190)
+    chart = charts.curves(lines, across, up, points, colour="Region", size="Fish", height=190)
     page.figure(name, chart, caption, relationship.basis)
 
 

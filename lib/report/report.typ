@@ -26,30 +26,42 @@
     0pt,
     ..words.dedup().map(word => measure(text(size, weight: weight, word)).width),
   )
-  let widths(size) = range(count).map(i => {
+  // A wrapped column is given at least its longest word, and at most `ems` times the type size.
+  let widths(size, ems) = range(count).map(i => {
     let cells = item.rows.map(row => row.at(i))
-    let heading = width-of(item.headings.at(i).split(" "), size, "bold")
-    let body = if item.styles.at(i) == "wrapped" { size * 9 } else { width-of(cells, size, "regular") }
-    calc.max(heading, body) + 2 * padding + 0.5pt
+    let least = width-of(item.headings.at(i).split(" "), size, "bold")
+    let whole = width-of(cells, size, "regular")
+    if item.styles.at(i) == "wrapped" {
+      least = calc.max(least, width-of(cells.map(cell => cell.split(" ")).flatten(), size, "regular"))
+      whole = calc.min(whole, ems * size)
+    }
+    calc.max(least, whole) + 2 * padding + 0.5pt
   })
-  let fitting(room) = (9pt, 8.5pt, 8pt, 7.5pt, 7pt, 6.5pt).find(size => widths(size).sum() <= room)
+  let trials = ((9pt, 60), (9pt, 20), (8.5pt, 16), (8pt, 12), (8pt, 8), (7.5pt, 8), (7pt, 7), (6.5pt, 6))
+  let fitting(room) = trials.find(trial => widths(..trial).sum() <= room)
   let upright = fitting(21cm - 2 * margin)
-  let room = if upright == none { 29.7cm - 2 * margin } else { 21cm - 2 * margin }
-  let size = if upright == none { fitting(room) } else { upright }
-  if size == none { size = 6.5pt * (room / widths(6.5pt).sum()) * 0.9 }
-  let spare = room - widths(size).sum()
-  let lengths = range(count).map(i => if item.styles.at(i) == "wrapped" {
-    item.rows.map(row => row.at(i).len()).sum() + 1
-  } else { 0 })
-  let shares = if lengths.sum() == 0 { (1 / count,) * count } else { lengths.map(n => n / lengths.sum()) }
+  let room = if upright == none { 29.7cm } else { 21cm } - 2 * margin
+  let trial = if upright == none { fitting(room) } else { upright }
+  if trial == none { trial = (6.5pt * (room / widths(6.5pt, 6).sum()) * 0.9, 6) }
+  let size = trial.first()
+  let columns = widths(..trial)
+  let wanted = widths(size, 60).zip(columns).map(((whole, given)) => whole - given)
+  let granted = calc.min(1, (room - columns.sum()) / (wanted.sum() + 0.01pt))
+  columns = columns.zip(wanted).map(((given, more)) => given + granted * more)
+  let spare = (room - columns.sum()) / count
   let body = block(breakable: item.rows.len() > 12, above: 1.3em, below: 1.3em, {
     block(sticky: true, below: 0.7em, caption(item))
     set text(size, number-width: "tabular", hyphenate: false)
     set par(justify: false, leading: 0.45em)
     table(
-      columns: widths(size).zip(shares).map(((width, share)) => width + spare * share),
+      columns: columns.map(width => width + spare),
       align: (x, y) => (if item.styles.at(x) == "number" and x > 0 { right } else { left }) + if y == 0 { bottom } else { top },
-      inset: (x: padding, y: if item.rows.len() > 30 { 2.2pt } else { 3.5pt }),
+      inset: (x, _) => (
+        // Words that follow figures take the column's spare width on their left, to stand clear.
+        left: padding + if x > 1 and item.styles.at(x - 1) == "number" and item.styles.at(x) != "number" { calc.min(spare, 12pt) } else { 0pt },
+        right: padding,
+        y: if item.rows.len() > 30 { 2.2pt } else { 3.5pt },
+      ),
       stroke: none,
       fill: (_, y) => if y > 0 and calc.even(y) { luma(246) },
       table.header(table.hline(stroke: 0.8pt + ink), ..item.headings.map(strong), table.hline(stroke: 0.4pt + ink)),
@@ -82,7 +94,7 @@
     block(breakable: false, width: 100%, above: 1.2em, below: 1.2em, layout(room => {
       let picture = image.with(bytes(item.svg), format: "svg", alt: item.caption)
       let natural = measure(picture())
-      let scale = calc.min(0.75, room.width / natural.width, 20cm / natural.height)
+      let scale = calc.min(1, room.width / natural.width, 20cm / natural.height)
       align(center, picture(width: natural.width * scale))
       v(-0.6em)
       caption(item)
@@ -105,7 +117,7 @@
     set text(fill: white)
     text(12pt, tracking: 2pt, upper[Stock assessment])
     v(0.2cm)
-    par(leading: 0.45em, text(if data.title.len() > 90 { 20pt } else { 30pt }, weight: "bold", data.title))
+    text(if data.title.len() > 90 { 20pt } else { 30pt }, weight: "bold", par(leading: 0.4em, data.title))
     text(14pt, data.subtitle)
   }))
   pad(x: 2.6cm, top: 1cm, {
@@ -116,8 +128,7 @@
     }
   })
   place(bottom, pad(x: 2.6cm, bottom: 2cm, text(9.5pt, fill: faint)[
-    Computed by Stockbook #data.version. The web edition shows the code behind each result, and offers every table as
-    a file.
+    Computed by Stockbook #data.version. The web edition shows the code behind each result.
   ]))
 })
 
@@ -132,6 +143,7 @@
     footer: context align(right, text(9pt, fill: faint, counter(page).display())),
   )
   set math.equation(numbering: n => "(" + str(chapter.get()) + "." + str(n) + ")")
+  set list(spacing: 0.75em)
   set table(stroke: 0.3pt + faint)
   show heading: set text(fill: ink, weight: "semibold")
   show heading.where(level: 1): set text(20pt)
@@ -157,7 +169,7 @@
   )
   body
   if data.references.len() > 0 {
-    pagebreak(weak: true)
+    v(1.5em, weak: true)
     heading[References]
     for entry in data.references { par(hanging-indent: 1.5em, entry) }
   }

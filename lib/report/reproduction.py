@@ -7,9 +7,20 @@ import pandas as pd
 
 from lib.inputs.basis import Basis
 
-AGREES, DIFFERS, CIRCULAR = "Agrees", "Differs", "Agrees, but is no check"
+AGREES, DIFFERS, CIRCULAR = "Agrees", "Differs", "No check"
 NOT_DETERMINED, NOT_COMPUTED, SIMULATED = "Not determined", "Not computed", "Simulated: no check"
 RESULT_KEYS = {AGREES: "agreeing", DIFFERS: "differing", NOT_DETERMINED: "not_determined"}
+
+
+def in_words(verdict: str, figures: int) -> str:
+    """What follows a count of figures in a sentence."""
+    one, many = {
+        AGREES: ("agrees", "agree"),
+        DIFFERS: ("differs", "differ"),
+        CIRCULAR: ("agrees but is no independent check", "agree but are no independent check"),
+        SIMULATED: ("rests on simulated data", "rest on simulated data"),
+    }.get(verdict, (f"is {verdict.lower()}", f"are {verdict.lower()}"))
+    return one if figures == 1 else many
 
 
 def verdict(result: Mapping[str, Any] | None, published: float, tolerance: float, independent: bool) -> str:

@@ -19,6 +19,7 @@ from lib.report import contents
 from lib.report.blocks import MIME_TYPE, to_html
 from lib.report.execute import BuildError
 from lib.report.notebooks import ExecutedChapter
+from lib.report.pdf import FONT_FOLDER
 from lib.report.stored import StoredResults, web_name
 
 ASSESSMENTS_MARK = "<!-- assessments -->"
@@ -32,8 +33,12 @@ def site_sources() -> list[Path]:
 def build_site(parts: list[StoredResults], pdfs: Path, scratch: Path, destination: Path) -> None:
     source = scratch / "book"
     shutil.copytree(BOOK / "_static", source / "_static", copy_function=shutil.copyfile)
+    (source / "_static" / "fonts").mkdir()
+    for font in ["LICENSE.txt", *(f"SourceSansPro-{style}.otf" for style in ("Regular", "It", "Semibold"))]:
+        shutil.copyfile(FONT_FOLDER / font, source / "_static" / "fonts" / font)
     # In a function, because the bundle's short names clash with the theme's.
-    _write(source / "_static" / "vega.js", f"(function () {{\n{vl_convert.javascript_bundle()}\n}})();\n")
+    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    _write(source / "_static" / "vega.js", f"(function () {{\n{bundle}\n}})();\n")
     config = contents.read_book_file("_config.yml") | {"execute": {"execute_notebooks": "off"}}
     _write(source / "_config.yml", yaml.safe_dump(config))
     toc = [{"caption": part.manifest["title"], "chapters": _stage(part, source, pdfs)} for part in parts]
@@ -44,12 +49,18 @@ def build_site(parts: list[StoredResults], pdfs: Path, scratch: Path, destinatio
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-W", "-q"]
     finished = subprocess.run(command, cwd=source, capture_output=True, text=True, errors="replace", check=False)
     if finished.returncode:
-        raise BuildError(f"Jupyter Book failed.\n{finished.stderr[-3000:]}")
+        raise BuildError(f"Jupyter Book failed.\n{_cause(finished.stderr)}")
     (source / "_build" / "html").rename(destination)
+    for page in destination.rglob("*.html"):  # browsers refuse the theme's font preloads in a page opened from disk
+        _write(page, re.sub(r'<link rel="preload" as="font"[^>]*>', "", page.read_text(encoding="utf-8")))
     for part in parts:
         shutil.copytree(part.folder, destination / web_name(part.name), dirs_exist_ok=True)
         if (pdf := pdfs / f"{part.name}.pdf").exists():
             shutil.copyfile(pdf, destination / web_name(part.name) / pdf.name)
+
+
+def _cause(log: str) -> str:
+    return "\n".join(line for line in log.splitlines() if re.match(r"[\w.]*(Error|Warning)\b", line)) or log[-3000:]
 
 
 def _write(path: Path, text: str) -> None:

@@ -28,7 +28,7 @@ class StoredResults:
     def write(cls, folder: Path, manifest: dict[str, Any], notebooks: list[Path]) -> "StoredResults":
         (folder / "notebooks").mkdir(parents=True)
         (folder / "tables").mkdir()
-        results = {}
+        results: dict[str, Any] = {}
         for chapter in map(ExecutedChapter.read, notebooks):
             results |= chapter.record["results"]
             shutil.copyfile(chapter.path, folder / "notebooks" / f"{chapter.name}.ipynb")

@@ -1,0 +1,52 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+from filelock import FileLock
+from hypothesis import settings
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+COMMAND = [sys.executable, "-m", "lib.cli"]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+def stockbook(*arguments, cwd=ROOT):
+    return subprocess.run([*COMMAND, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, check=False)
+
+
+def shared_file(name):
+    if not (SHARED / name).exists():
+        pytest.skip(f"../shared/{name} is absent: its licence keeps it out of this repository")
+    return SHARED / name
+
+
+def write_folder(folder, tables=None, **settings):
+    """An assessment from tables given as text or frames. Settings under `entries` add to a table's entry."""
+    folder.mkdir(parents=True, exist_ok=True)
+    entries = settings.pop("entries", {})
+    for name, table in (tables or {}).items():
+        text = table.to_csv(index=False) if isinstance(table, pd.DataFrame) else table
+        (folder / f"{name}.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
+    listed = {name: {"file": f"{name}.csv"} | entries.get(name, {}) for name in tables or {}}
+    content = {"format": 1, "title": "Test stock", "tables": listed} | settings
+    (folder / "assessment.yml").write_text(yaml.safe_dump(content, sort_keys=False), encoding="utf-8")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def book(tmp_path_factory):
+    """Every bundled assessment, built once for all the test processes."""
+    base = tmp_path_factory.getbasetemp()
+    out = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "book"
+    with FileLock(out.with_suffix(".lock")):
+        if not (out / "html").exists():
+            finished = stockbook("build", "--out", out)
+            assert finished.returncode == 0, finished.stderr
+    return out

@@ -1,0 +1,82 @@
+"""The site, opened from disk in a browser with no network."""
+
+import json
+import shutil
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from lib.inputs.locations import bundled_assessments
+
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
+
+
+@pytest.fixture
+def page(browser):
+    context = browser.new_context(offline=True, viewport={"width": 1300, "height": 900})
+    page, faults = context.new_page(), []
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("request", lambda request: request.url.startswith("http") and faults.append(request.url))
+    yield page
+    context.close()
+    assert not faults
+
+
+def visit(page, book, name):
+    page.goto((book / "html" / name).as_uri())
+
+
+@pytest.mark.parametrize("name", bundled_assessments())
+def test_every_page_draws_its_equations_and_charts_and_has_its_downloads(page, book, name):
+    downloads = set()
+    for path in sorted((book / "html" / name).glob("*.html")):
+        page.goto(path.as_uri())
+        expect(page.locator("figure[data-live] svg.marks")).to_have_count(page.locator("figure.chart").count())
+        expect(page.locator(".math mjx-container")).to_have_count(page.locator(".math").count())
+        assert not page.locator("mjx-merror").count()
+        assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), path.name
+        links = page.locator("a[download]").evaluate_all("links => links.map(link => link.href)")
+        downloads |= {Path(url2pathname(urlparse(link).path)) for link in links}
+    assert all(path.stat().st_size for path in downloads)
+    stored = {path.name for path in (book / "results" / name).glob("*/*")}
+    assert stored | {f"{name}.pdf"} <= {path.name for path in downloads}
+
+
+def test_a_chart_shows_the_computed_value_in_a_tooltip(page, book):
+    visit(page, book, "redthroat-2006/catch_history.html")
+    page.locator("#figure-sectors[data-live] .mark-rect path").first.hover()
+    results = json.loads((book / "results/redthroat-2006/results.json").read_text())["results"]
+    expect(page.locator("#vg-tooltip-element")).to_contain_text(
+        str(results["catch_history.commercial_t.1946"]["value"])
+    )
+
+
+def test_code_is_folded_until_asked_for(page, book):
+    visit(page, book, "redthroat-2006/biology.html")
+    assert page.locator("article pre").count() > 10
+    assert not page.locator("article pre:visible").count()
+    page.get_by_text("The code: von_bertalanffy").click()
+    expect(page.locator("article pre:visible")).to_contain_text("np.exp(-k_per_year * (age_years - t0_years))")
+    page.get_by_text("Show code").first.click()
+    expect(page.locator("article pre:visible")).to_have_count(2)
+
+
+def test_search_finds_computed_text(page, book):
+    visit(page, book, "index.html")
+    page.locator(".search-button-field:visible").first.click()
+    page.keyboard.type("Hoenig")
+    page.keyboard.press("Enter")
+    page.locator("#search-results a", has_text="Biology").first.click()
+    expect(page.locator("article h1")).to_contain_text("Biology")
