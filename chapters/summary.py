@@ -28,13 +28,16 @@ from lib.report.wording import interval, number, percent, title, with_interval
 page = Page("summary", assessment, final_year, overrides)
 settings = page.assessment.settings
 history = catch_history(page.assessment) if has_catch(page.assessment) else None
-findings = [finding for chapter in page.earlier_chapters() for finding in chapter.findings]
+earlier = page.earlier_chapters()
+findings = [finding for chapter in earlier for finding in chapter.findings]
+passed_on = [block for chapter in earlier for block in chapter.for_summary]
 leading = (settings.summary.model or findings[-1].model, settings.summary.case or "") if findings else None
 lead = next((finding for finding in findings if (finding.model, finding.case) == leading), None)
 
 # %%
 if lead is None:
-    page.say("This assessment fits no population model, so it does not give the state of the stock.", tone="warning")
+    if not passed_on:
+        page.say("This assessment fits no population model, so it gives no state of the stock.", tone="warning")
 elif lead.stock is None:
     page.say(
         "The data do not determine the state of this stock, so no status, yield or advice is given. "
@@ -97,7 +100,7 @@ if lead and lead.stock:
     }
     chart = charts.curves(path, "Year", share, levels=levels, height=185)
     page.figure("status", chart, "Biomass at the start of each year, with its 95% interval.", lead.basis)
-elif history:
+elif history and not any(block["kind"] == "figure" for block in passed_on):
     chart = charts.stacked_bars(history.by_sector_t.rename(columns=title), "Catch (t)", "Sector")
     page.figure("catch", chart, "Catch by year.", history.basis())
 
@@ -116,6 +119,10 @@ if len(findings) > 1:
         for finding in findings
     ]
     page.table("cases", pd.DataFrame(rows), "Every case, with 95% intervals in brackets.", None)
+
+# %%
+for block in passed_on:
+    page.repeat(block)
 
 # %% [markdown]
 # ## What this rests on

@@ -9,6 +9,7 @@ _HOMES = {
     "InputError": "lib.inputs.errors",
     "check": "lib.report.checks",
     "new": "lib.report.scaffold",
+    "simulate": "lib.report.simulate",
     "build": "lib.report.build",
     "BuildError": "lib.report.execute",
     "StoredResults": "lib.report.stored",

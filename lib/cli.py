@@ -82,6 +82,13 @@ def new(
     console.print(f"Wrote {lib.new(folder, like)}. Build it with: stockbook build {folder}")
 
 
+@app.command()
+def simulate(folder: Path) -> None:
+    """Write the folder's simulated tables again, from their seeds."""
+    for path in lib.simulate(folder):
+        console.print(f"Wrote {path}")
+
+
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up, as for Ctrl-C
     try:

@@ -151,6 +151,14 @@ def test_the_command_exits_2_with_one_line_and_writes_nothing(tmp_path, command)
     assert not (tmp_path / "_build").exists()
 
 
+def test_a_guessed_encoding_is_noted(tmp_path):
+    settings = lib.new(tmp_path / "stock") / "assessment.yml"
+    settings.write_bytes(settings.read_bytes().replace(b'"stock"', "Île".encode("cp1252")))
+    assessment = lib.load(settings.parent)
+    assert assessment.settings.title == "Île"
+    assert "assessment.yml: read as Windows-1252" in lib.check(assessment)[0]
+
+
 def test_new_overwrites_nothing(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     assert stockbook("new", tmp_path).returncode == 2

@@ -78,7 +78,7 @@ def test_the_manifest_records_the_inputs(redthroat):
 
 
 def test_the_pdf_is_a_report(book):
-    pages = [page.extract_text() for page in pypdf.PdfReader(book / "pdf/redthroat-2006.pdf").pages]
+    pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(book / "pdf/redthroat-2006.pdf").pages]
     assert "Red throat emperor" in pages[0]
     assert "Contents" in pages[1]
     assert all(words in pages[2] for words in ("Summary", "Figure 1.1", "What this rests on", "not current advice"))

@@ -71,21 +71,25 @@ def load(
     assessment: str | Path | None = None, final_year: int | None = None, overrides: Iterable[str] = ()
 ) -> Assessment:
     """Read a folder, or the bundled assessment of that name. `overrides` are `dotted.key=value` strings."""
-    folder, overrides = find_folder(assessment), tuple(overrides)
+    return read_folder(find_folder(assessment), final_year, tuple(overrides))
+
+
+def read_folder(
+    folder: Path, final_year: int | None = None, overrides: tuple[str, ...] = (), without_seeded: bool = False
+) -> Assessment:
+    """`without_seeded` leaves out the tables that `stockbook simulate` writes, which may not exist yet."""
     contents: dict[str, bytes] = {}
 
     def read(name: str) -> bytes:
-        if not (folder / name).resolve().is_relative_to(folder.resolve()) or ".." in Path(name).parts:
-            raise InputError(f"{folder / name}: files must lie inside the assessment's folder, {folder}.")
-        return contents.setdefault(Path(name).as_posix(), read_bytes(folder / name))
+        return contents.setdefault(Path(name).as_posix(), read_bytes(inside(folder, name)))
 
     file = read_settings(folder / SETTINGS_FILE, read(SETTINGS_FILE), overrides)
     settings = file.validate(Settings, file.data)
     tables, problems = {}, []
     for name, kind in _table_kinds(settings, file).items():
         entry = settings.tables[name]
-        if Path(entry.file).anchor:
-            raise InputError(file.problem(("tables", name, "file"), "give a path inside the assessment's folder."))
+        if without_seeded and entry.seed is not None:
+            continue
         try:
             tables[name] = read_table(name, kind, folder / entry.file, read(entry.file), entry)
         except InputError as error:
@@ -110,6 +114,13 @@ def load(
     if ends and final_year > max(ends):
         raise InputError(f"--final-year {final_year}: the catch of {name} ends in {max(ends)}.")
     return loaded.until(final_year)
+
+
+def inside(folder: Path, name: str) -> Path:
+    path = folder / name
+    if Path(name).anchor or ".." in Path(name).parts or not path.resolve().is_relative_to(folder.resolve()):
+        raise InputError(f"{path}: files must lie inside the assessment's folder, {folder}, and be named from there.")
+    return path
 
 
 def _table_kinds(settings: Settings, file: SettingsFile) -> dict[str, str]:

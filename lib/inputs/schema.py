@@ -49,6 +49,7 @@ NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
 Years = Annotated[list[Year], BeforeValidator(_expand_years), Field(min_length=1)]
+Seed = Annotated[int, Field(ge=0)]
 Key = Annotated[str, AfterValidator(_check_key)]
 Label = Annotated[str, AfterValidator(_check_label)]
 

@@ -8,7 +8,7 @@ from lib.inputs.basis import Basis
 from lib.inputs.biology_settings import BiologySettings
 from lib.inputs.catch_settings import CatchHistorySettings
 from lib.inputs.names import slug
-from lib.inputs.schema import Key, Label, ModelSettings, Number, Section, Sourced, Year, Years
+from lib.inputs.schema import Key, Label, ModelSettings, Number, Section, Seed, Sourced, Year, Years
 
 FORMAT = 1
 
@@ -23,6 +23,13 @@ class TableSettings(Sourced):
     columns: dict[str, str] = {}  # our name: the file's heading
     sheet: str | None = None
     decimal: Literal["point", "comma"] | None = None
+    seed: Seed | None = None  # lets `stockbook simulate` write this file
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.seed is not None and self.basis != Basis.SIMULATED:
+            raise ValueError("only a table with `basis: simulated` takes a seed")
+        return self
 
 
 class BiomassStep(Section):

@@ -149,6 +149,8 @@ def _cause(details: ErrorDetails) -> str:
         return details["msg"]
     if kind == "missing":
         return "this setting is needed."
+    if given is None:
+        return "this is empty. Give it a value, or remove it."
     if kind == "value_error":
         return f"{context['error']}."
     if kind == "union_tag_not_found":
@@ -156,7 +158,7 @@ def _cause(details: ErrorDetails) -> str:
     if kind in ("literal_error", "enum", "union_tag_invalid"):
         given = context.get("tag", given)
         choices = re.findall(r"'([^']*)'", context.get("expected") or context["expected_tags"])
-        hint = suggest(given, choices) if choices else f"This release reads {context['expected']}."
+        hint = suggest(given, choices) if choices else f"This release reads {context['expected']}, unquoted."
         return f"'{given}' is not allowed here. {hint}"
     if kind in ("model_type", "dict_type", "model_attributes_type"):
         return f"this takes settings of its own, written {{key: value}}, not '{given}'."

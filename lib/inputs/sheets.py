@@ -10,11 +10,10 @@ import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
 from lib.inputs.errors import InputError, suggest
-from lib.inputs.text import decode
+from lib.inputs.text import WORKBOOK_MARKS, decode
 
 DELIMITERS = ",;\t|"
 HEADER_SEARCH_ROWS = 30
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 Row = tuple[int, list[str]]  # its number as an editor shows it, and its cells
 
@@ -33,7 +32,7 @@ def read_sheet(path: Path, content: bytes, sheet_name: str | None, is_heading: C
     def score(row: Row) -> int:
         return sum(map(is_heading, row[1]))
 
-    if content.startswith(_WORKBOOK_MARKS):
+    if content.startswith(WORKBOOK_MARKS):
         delimiter, rows = ",", _workbook_rows(path, content, sheet_name)
     else:
         text = decode(content, path)

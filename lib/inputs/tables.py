@@ -131,16 +131,17 @@ def _parse_columns(table: Table, sheet: Sheet, headings: list[str], columns: dic
         values, faults = cell_parsing.parse(cells[~missing], column.content, decimal)
         if column.blanks == "refuse":
             advice = " Write 0 if there was no catch." if column.name.startswith("catch") else ""
-            problems += [table.problem(f"the value is missing.{advice}", row, heading) for row in cells.index[missing]]
+            problems += [(row, heading, f"the value is missing.{advice}") for row in cells.index[missing]]
         for fault, mask in faults.items():
             faulty = mask.index[mask][: MOST_PROBLEMS_SHOWN + 1]
-            problems += [table.problem(f"'{cells[row]}' {fault}.", row, heading) for row in faulty]
+            problems += [(row, heading, f"'{cells[row]}' {fault}.") for row in faulty]
         factor = column.other_units.get(headings[position])
         rows[column.name] = values * factor if factor else values
         if column.content in ("label", "text"):
             rows[column.name] = rows[column.name].fillna("").astype(str)
     if problems:
-        raise InputError(*problems)
+        in_order = sorted(problems, key=lambda problem: problem[0])
+        raise InputError(*(table.problem(cause, row, heading) for row, heading, cause in in_order))
     return rows.astype({"year": int}) if "year" in rows else rows
 
 

@@ -1,11 +1,13 @@
 """Reading a user's file, whatever program saved it."""
 
 import codecs
+import unicodedata
 from pathlib import Path
 
 from lib.inputs.errors import InputError
 
 LARGEST_FILE_MB = 1000
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -23,6 +25,13 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
 
 
+def encoding_is_guessed(content: bytes) -> bool:
+    """Whether `decode` falls back on Windows-1252, which the bytes cannot confirm."""
+    if content.startswith((*WORKBOOK_MARKS, *_MARKS)) or b"\0" in content[:200]:
+        return False
+    return content.decode("utf-8", "ignore").encode() != content
+
+
 def decode(content: bytes, path: Path) -> str:
     """UTF-8 or UTF-16 where the bytes say so, and otherwise Windows-1252."""
     encodings = [encoding for mark, encoding in _MARKS.items() if content.startswith(mark)][:1]
@@ -34,5 +43,5 @@ def decode(content: bytes, path: Path) -> str:
         except UnicodeError:
             continue
         if "\0" not in text:
-            return text.rstrip("\x1a")
+            return unicodedata.normalize("NFC", text.rstrip("\x1a"))
     raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")

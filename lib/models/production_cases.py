@@ -7,6 +7,7 @@ import pandas as pd
 
 from lib.catch.history import CatchHistory, catch_history
 from lib.catch.series import UNLOCATED
+from lib.catch_rates.abundance import abundance_index
 from lib.estimation.fitting import Fit
 from lib.estimation.parameters import Parameter
 from lib.estimation.profiles import RISE_95, Profile, profile
@@ -80,7 +81,7 @@ class FittedCase(Case):
 
 def production_cases(assessment: Assessment) -> dict[str, Case]:
     """Every case, validated against the data but not fitted."""
-    history, table = catch_history(assessment), assessment.table("index", "the surplus production model")
+    history, table = catch_history(assessment), abundance_index(assessment, "the surplus production model")
     cases = {}
     for name, settings in assessment.cases(MODEL).items():
         try:

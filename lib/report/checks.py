@@ -6,6 +6,7 @@ from lib.biology.life_history import LifeHistory
 from lib.catch.history import catch_history, has_catch
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError, suggest
+from lib.inputs.text import encoding_is_guessed
 from lib.models.production_cases import production_cases
 from lib.report.contents import MODEL_CHAPTERS, chapters_of
 
@@ -31,8 +32,10 @@ CHECKS: dict[str, Callable[[Assessment], object]] = {
 
 
 def input_notes(assessment: Assessment) -> list[str]:
-    """Whatever in the tables was passed over or taken as zero."""
+    """Whatever in the tables was passed over, guessed or taken as zero."""
     notes = [note for table in assessment.tables.values() for note in table.notes]
+    guessed = [name for name, content in assessment.contents.items() if encoding_is_guessed(content)]
+    notes += [f"{name}: read as Windows-1252. If its names look wrong, save it as UTF-8." for name in guessed]
     return notes + list(catch_history(assessment).notes if has_catch(assessment) else ())
 
 

@@ -10,6 +10,10 @@ from lib.inputs.assessment import Assessment
 from lib.inputs.locations import BOOK
 
 MODEL_CHAPTERS = ("surplus_production",)
+NEEDS: dict[str, tuple[str, ...]] = {
+    "summary": MODEL_CHAPTERS,
+    "surplus_production": ("catch_history",),
+}
 
 
 def read_book_file(name: str) -> Any:
@@ -28,12 +32,7 @@ def chapters_of(assessment: Assessment) -> list[str]:
 
 def needs(chapter: str, assessment: Assessment) -> list[str]:
     """The chapters whose results or inputs this one uses."""
-    if chapter == "reproduction":
-        wanted: Iterable[str] = assessment.chapters - {"summary", "data", chapter}
-    elif chapter == "summary":
-        wanted = MODEL_CHAPTERS
-    else:
-        wanted = ["catch_history"] if chapter in MODEL_CHAPTERS else []
+    wanted = assessment.chapters - {"summary", "data", chapter} if chapter == "reproduction" else NEEDS.get(chapter, ())
     return [other for other in chapters_of(assessment) if other in wanted]
 
 

@@ -31,6 +31,10 @@ class ExecutedChapter:
         return (block for cell in self.notebook["cells"] for block in blocks_of(cell) if block["kind"] == kind)
 
     @property
+    def for_summary(self) -> list[Block]:
+        return [block for cell in self.notebook["cells"] for block in blocks_of(cell) if block.get("for_summary")]
+
+    @property
     def record(self) -> Block:
         """What `Page.close` left: chapter, number, results and findings."""
         return next(self.blocks("record"))

@@ -5,7 +5,8 @@ import math
 import re
 import tempfile
 import textwrap
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
@@ -34,9 +35,11 @@ class Page:
         self.number = chapters.index(chapter) + 1 if chapter in chapters else 0
         self.results: dict[str, dict[str, Any]] = {}
         self.findings: dict[str, Finding] = {}
+        self._for_summary = False
         self._numbered: dict[str, list[str]] = {"Figure": [], "Table": []}
 
     def _show(self, **block: Any) -> None:
+        block |= {"for_summary": True} if self._for_summary else {}
         display({MIME_TYPE: block, "text/html": to_html(block)}, raw=True)
 
     def _label(self, kind: str, name: str) -> str:
@@ -45,6 +48,22 @@ class Page:
         if name not in names:
             names.append(name)
         return f"{kind} {self.number}.{names.index(name) + 1}"
+
+    @contextmanager
+    def for_summary(self) -> Iterator[None]:
+        """Whatever is shown inside this also goes to the summary."""
+        self._for_summary = True
+        try:
+            yield
+        finally:
+            self._for_summary = False
+
+    def repeat(self, block: Block) -> None:
+        """Show another chapter's block, under a number of this chapter's."""
+        if block.get("label"):
+            name = f"{self.chapter}_{block['name']}"
+            block = block | {"name": name, "label": self._label(block["kind"].capitalize(), name)}
+        self._show(**block)
 
     def say(self, text: str, basis: Basis | None = None, tone: Literal["plain", "lead", "warning"] = "plain") -> None:
         self._show(kind="prose", text=text, basis=basis, tone=tone)

@@ -53,7 +53,7 @@ def manifest(assessment: Assessment, chapters: dict[str, str], complete: bool) -
         **settings.model_dump(include={"title", "subtitle", "authors", "references"}),
         **provenance(assessment),
         "settings": assessment.file.data,
-        "seeds": {},  # by chapter; none draws random numbers
+        "seeds": {f"tables.{name}": table.seed for name, table in settings.tables.items() if table.seed is not None},
         "chapters": chapters,
         "complete": complete,
     }
