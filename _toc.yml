@@ -7,4 +7,7 @@ chapters:
   - file: chapters/biology
   - file: chapters/catch_history
   - file: chapters/surplus_production
+  - file: chapters/age_structured
+  - file: chapters/projections
+  - file: chapters/diagnostics
   - file: chapters/reproduction

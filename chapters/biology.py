@@ -119,11 +119,14 @@ if life.growth:
     }
     parameter_table(page, "growth", "Growth parameters.", {(): ("", life.growth)}, columns)
 
-    def mean_length_mm(age_years: np.ndarray, curve: dict[str, float]) -> np.ndarray:
-        return np.maximum(growth.von_bertalanffy(age_years, *(curve[name] for name in growth.GROWTH_PARAMETERS)), 0)
-
     curve_figure(
-        page, "growth", "Length at age.", life.growth, {"age_years": AGE, "length_mm": LENGTH}, ages, mean_length_mm
+        page,
+        "growth",
+        "Length at age.",
+        life.growth,
+        {"age_years": AGE, "length_mm": LENGTH},
+        ages,
+        growth.mean_length_mm,
     )
     describe_tests(page, life.growth, {"growth": "Growth", "linf_mm": "L∞", "k_per_year": "k", "t0_years": "t₀"})
 else:

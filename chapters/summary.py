@@ -15,15 +15,19 @@ final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 
 # %% tags=["plumbing"]
+from collections.abc import Callable
+
 import pandas as pd
 
 from lib.catch.history import catch_history, has_catch
-from lib.inputs.basis import Basis
+from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
-from lib.management.status import Status
+from lib.management.status import Quantity, Status
+from lib.models.registry import chosen_fit
 from lib.report import charts
+from lib.report.model_results import NO_MSY
 from lib.report.page import Page
-from lib.report.wording import interval, number, percent, title, with_interval
+from lib.report.wording import interval, number, percent, span, title
 
 page = Page("summary", assessment, final_year, overrides)
 settings = page.assessment.settings
@@ -31,7 +35,7 @@ history = catch_history(page.assessment) if has_catch(page.assessment) else None
 earlier = page.earlier_chapters()
 findings = [finding for chapter in earlier for finding in chapter.findings]
 passed_on = [block for chapter in earlier for block in chapter.for_summary]
-leading = (settings.summary.model or findings[-1].model, settings.summary.case or "") if findings else None
+leading = chosen_fit(page.assessment, settings.summary, "summary") if findings else None
 lead = next((finding for finding in findings if (finding.model, finding.case) == leading), None)
 
 # %%
@@ -54,39 +58,44 @@ else:
             "These results come from simulated data. They are not the state of any real stock.", lead.basis, "warning"
         )
     sentences = [
-        f"At the end of {stock.final_year} the {'simulated ' * (lead.basis == Basis.SIMULATED)}stock was at "
-        f"{percent(depletion.value)} of its unfished biomass, which is {status.zone(depletion.value)}."
+        f"{stock.when.capitalize()} the {'simulated ' * (lead.basis == Basis.SIMULATED)}stock was at "
+        f"{percent(depletion.value)} of its unfished {stock.measure}, which is {status.zone(depletion.value)}."
     ]
     if crossed := status.crossed(depletion):
         sentences.append(f"That verdict is uncertain: the 95% interval includes the {' and the '.join(crossed)}.")
     for zone in ("below the limit", "between the limit and the target"):
         if regions := [region for region, own in stock.depletion_by_region if status.zone(own.value) == zone]:
             sentences.append(f"{listed(regions)} {'was' if len(regions) == 1 else 'were'} {zone}.")
-    side = "above" if stock.harvest_ratio.value > 1 else "below"
-    sentences.append(f"The harvest rate was {side} the rate that gives the maximum sustainable yield (MSY).")
+    if stock.msy:
+        side = "above" if stock.msy.harvest_ratio.value > 1 else "below"
+        sentences.append(f"The harvest rate was {side} the rate that gives the maximum sustainable yield (MSY).")
     if lead.case:
         sentences.append(f"These figures are for the case “{lead.title}”.")
     if any(other.stock is None and (other.model, other.case) == (lead.model, "") for other in findings):
         sentences.append("The data alone do not determine the stock: the base case gives no answer.")
     page.say(" ".join(sentences), lead.basis, "lead")
 
-    def within(text: str) -> str:
-        return text and f"95% interval\n{text}"
+    def key_figure(
+        quantity: Quantity, name: str, write: Callable[[float], str], unit: str = ""
+    ) -> tuple[str, str, str]:
+        return (
+            write(quantity.value) + unit,
+            name,
+            f"95% interval\n{interval(quantity, write)}{unit}" * bool(quantity.se),
+        )
 
-    page.key_figures(
-        [
-            (percent(depletion.value), "of unfished biomass", within(interval(depletion, percent))),
-            (f"{number(stock.msy_t.value)} t", "MSY, a year", within(interval(stock.msy_t))),
-            (f"{number(catch_t)} t", f"caught in {stock.final_year}", f"{percent(catch_t / stock.msy_t.value)} of MSY"),
-            (
-                number(stock.harvest_ratio.value, 2),
-                "of the MSY harvest rate",
-                within(interval(stock.harvest_ratio, lambda x: number(x, 2))),
-            ),
-        ]
-    )
+    figures = [
+        key_figure(depletion, f"of unfished {stock.measure}", percent),
+        (f"{number(catch_t)} t", f"caught in {stock.final_year}", ""),
+    ]
+    if msy := stock.msy:
+        figures.append(key_figure(msy.msy_t, "MSY, a year", number, " t"))
+        figures.append(key_figure(msy.harvest_ratio, "of the MSY harvest rate", lambda ratio: number(ratio, 2)))
+    else:
+        figures.append(key_figure(stock.harvest_rate, f"harvest rate in {stock.final_year}", percent))
+    page.key_figures(figures)
     page.record("depletion", depletion.value, lead.basis, se=depletion.se)
-    page.record("msy_t", stock.msy_t.value, lead.basis, "t", stock.msy_t.se)
+    page.record("msy_t", msy and msy.msy_t.value, lead.basis, "t", msy and msy.msy_t.se, NO_MSY)
 
 # %%
 if lead and lead.stock:
@@ -94,31 +103,36 @@ if lead and lead.stock:
     path = pd.DataFrame(
         [(q.value, *(q.interval or (q.value,) * 2)) for q in stock.depletion], columns=[share, "lower", "upper"]
     )
-    path = (100 * path).assign(Year=range(stock.final_year + 2 - len(path), stock.final_year + 2))
+    path = (100 * path).assign(Year=stock.first_year + path.index)
     levels = {
         f"{name} {percent(level)}": 100 * level for name, level in (("Target", status.target), ("Limit", status.limit))
     }
-    chart = charts.curves(path, "Year", share, levels=levels, height=185)
-    page.figure("status", chart, "Biomass at the start of each year, with its 95% interval.", lead.basis)
+    chart = charts.curves(path, "Year", share, levels=levels, height=150)
+    page.figure(
+        "status", chart, f"{stock.measure.capitalize()}{', with its 95% interval' * bool(depletion.se)}.", lead.basis
+    )
 elif history and not any(block["kind"] == "figure" for block in passed_on):
     chart = charts.stacked_bars(history.by_sector_t.rename(columns=title), "Catch (t)", "Sector")
     page.figure("catch", chart, "Catch by year.", history.basis())
 
 # %%
-if len(findings) > 1:
-    several_models = len({finding.model for finding in findings}) > 1
-    rows = [
-        {
-            "Case": f"{title(finding.model)}: {finding.title}" if several_models else finding.title,
-            "Share of unfished biomass": with_interval(finding.stock.depletion[-1], percent)
-            if finding.stock
-            else "Not determined",
-            "MSY (t)": with_interval(finding.stock.msy_t) if finding.stock else "Not determined",
-            "Basis": finding.basis.value,
-        }
-        for finding in findings
-    ]
-    page.table("cases", pd.DataFrame(rows), "Every case, with 95% intervals in brackets.", None)
+# One row for each model keeps this to a page. A fit to simulated data is no rival to one that has none.
+rivals = [finding for finding in findings if lead.basis == Basis.SIMULATED or finding.basis != Basis.SIMULATED]
+if len(rivals) > 1:
+    rows = []
+    for model in dict.fromkeys(finding.model for finding in rivals):
+        own = [finding for finding in rivals if finding.model == model]
+        stocks = [finding.stock for finding in own if finding.stock]
+        rows.append(
+            {
+                "Model": title(model),
+                "Cases determined": f"{len(stocks)} of {len(own)}",
+                "Share of unfished": span([stock.depletion[-1].value for stock in stocks], percent),
+                "MSY (t)": span([stock.msy.msy_t.value for stock in stocks if stock.msy], number),
+                "Basis": weakest(*(finding.basis for finding in own)).value,
+            }
+        )
+    page.table("cases", pd.DataFrame(rows), "The range of the estimates over each model's cases.", None)
 
 # %%
 for block in passed_on:
@@ -131,8 +145,10 @@ for block in passed_on:
 if lead:
     points = settings.reference_points
     target = f"a target of {percent(points.target)}" if points.target else "the biomass that gives MSY as the target"
+    if lead.stock and not lead.stock.msy:
+        target = f"a target of {percent(status.target)}"
     reference = f"A limit of {percent(points.limit)} of unfished biomass, and {target}"
-    page.items(dict(lead.rests_on) | {f"{reference}{f' ({points.source})' if points.source else ''}": points.basis})
+    page.items(dict(lead.rests_on) | {f"{reference}{f'. {points.source}' if points.source else ''}": points.basis})
     for caution in lead.cautions:
         page.say(caution, tone="warning")
 else:

@@ -22,15 +22,14 @@ overrides = []  # changed settings, as "dotted.key=value"
 import numpy as np
 import pandas as pd
 
-from lib.estimation import likelihoods, verdict
-from lib.estimation.fitting import positive_interval
+from lib.estimation import verdict
 from lib.estimation.profiles import RISE_95
-from lib.inputs.names import listed, year_ranges
+from lib.inputs.names import year_ranges
+from lib.models import observed_index
 from lib.models import surplus_production as equations
-from lib.models.production_cases import FittedCase, fit_case, production_cases
-from lib.report import charts, production_results
+from lib.models.production_cases import fit_case, production_cases
+from lib.report import charts, model_results, model_sections, production_results
 from lib.report.page import Page
-from lib.report.wording import number, percent, with_interval
 
 page = Page("surplus_production", assessment, final_year, overrides)
 page.narrative()
@@ -61,8 +60,8 @@ page.narrative()
 # $$
 
 # %%
-page.code(equations.production, equations.equilibrium_depletion, equations.SurplusProduction.project)
-page.code(equations.SurplusProduction.evaluate, likelihoods.lognormal_index)
+page.code(equations.production, equations.equilibrium_depletion, equations.SurplusProduction.run)
+page.code(equations.SurplusProduction.evaluate, observed_index.fit_index)
 cases = [fit_case(case) for case in production_cases(page.assessment).values()]
 page.say(production_results.describe(cases[0].model))
 
@@ -74,34 +73,12 @@ page.say(production_results.describe(cases[0].model))
 
 # %%
 page.code(verdict.judge)
-rows = [
-    {
-        "Case": case.title,
-        "Parameters estimated": sum(parameter.free for parameter in case.fit.parameters),
-        "Negative log-likelihood": case.fit.negative_log_likelihood,
-        "Largest gradient": f"{case.fit.verdict.max_gradient:.0e}".replace("-", "−"),
-        "Positive definite": "Yes" if case.fit.verdict.positive_definite else "No",
-        "On a bound": len(case.fit.verdict.on_bounds),
-        "Verdict": "Converged" if case.fit.converged else "Not determined",
-    }
-    for case in cases
-]
-page.table(
-    "convergence", pd.DataFrame(rows), "Convergence of each case.", production_results.basis_of(cases), decimals=2
-)
-
 for case in cases:
     production_results.record(page, case)
-    if not case.fit.converged:
-        page.say(
-            f"{case.title}: not determined, because {case.fit.reason}. No biomass or yield is given for it.",
-            tone="warning",
-        )
+model_sections.convergence(page, cases)
 
 converged = [case for case in cases if case.fit.converged]
-lead = next(
-    (case for case in converged if case.name == page.assessment.settings.summary.case), next(iter(converged), None)
-)
+lead = model_sections.leading_case(page, converged)
 if not converged:
     page.say(
         "A catch and an index determine this model only if the index both falls and recovers as the catch changes. "
@@ -127,7 +104,7 @@ if profiled:
     chart = charts.curves(
         lines, RATE, RISE, colour="Case", levels={"95% limit": RISE_95}, log_x=True, y_limit=4 * RISE_95
     )
-    page.figure("profile", chart, "Likelihood profile for r.", production_results.basis_of(profiled))
+    page.figure("profile", chart, "Likelihood profile for r.", model_results.basis_of(profiled))
     for case in profiled:
         page.say(production_results.describe_profile(case), case.basis)
 else:
@@ -141,25 +118,7 @@ else:
 
 # %%
 if converged:
-    basis = production_results.basis_of(converged)
-    shown, unrounded = production_results.estimates(converged)
-    page.table(
-        "estimates", shown, "Estimates ± standard errors, for the cases that converged.", basis, download=unrounded
-    )
-    for finding in (page.findings[case.name] for case in converged):
-        stock = finding.stock
-        msy = with_interval(stock.msy_t, unit=" t", label="95% interval ")
-        page.say(
-            f"{finding.title}: MSY is {msy}, and at the end of {stock.final_year} the stock was at "
-            f"{with_interval(stock.depletion[-1], percent)} of its unfished biomass.",
-            finding.basis,
-        )
-    cautions = {}
-    for case in converged:
-        for caution in page.findings[case.name].cautions:
-            cautions.setdefault(caution, []).append(case.title)
-    for caution, titles in cautions.items():
-        page.say(f"{listed(titles)}: {caution[0].lower()}{caution[1:]}", tone="warning")
+    model_sections.estimates(page, converged, production_results.reported)
 else:
     page.omit_section()
 
@@ -168,25 +127,7 @@ else:
 
 # %%
 if converged:
-
-    def index_rows(case: FittedCase) -> pd.DataFrame:
-        index = case.model.index
-        panel = (index["series"] + ", " + index["region"]).str.strip(", ").replace("", "Whole stock")
-        return pd.DataFrame({"Year": index["year"], "Index": index["index"], "Series": panel})
-
-    lines = pd.concat(
-        index_rows(case).assign(Index=case.fit.value("expected_index"), Case=case.title) for case in converged
-    )
-    points = pd.concat(map(index_rows, converged)).drop_duplicates()
-    chart = charts.curves(lines, "Year", "Index", points, colour="Case", panel="Series", share_y=False)
-    page.figure("index", chart, "Observed (points) and fitted (lines) index.", basis)
-    residual = np.log(lead.model.index["index"] / lead.fit.value("expected_index"))
-    worst = index_rows(lead).loc[residual.abs().idxmax()]
-    page.say(
-        f"{lead.title}: the root mean square of the log residuals is {number(np.sqrt(np.mean(residual**2)), 2)}. "
-        f"The largest miss is in {worst['Year']}{f' ({worst.Series})' * (points['Series'].nunique() > 1)}.",
-        lead.basis,
-    )
+    model_sections.index_fit(page, converged, lead)
 else:
     page.omit_section()
 
@@ -195,27 +136,12 @@ else:
 
 # %%
 if converged:
-
-    def by_region(quantity: str, axis: str, scale: float = 1) -> pd.DataFrame:
-        frames = []
-        for case in converged:
-            values = scale * case.fit.value(quantity)
-            lower, upper = positive_interval(values, scale * case.fit.se(quantity) if case is lead else np.nan)
-            for i, region in enumerate(case.model.regions):
-                columns = {axis: values[:, i], "lower": lower[:, i], "upper": upper[:, i], "Case": case.title}
-                years = case.model.years[0] + np.arange(len(values))
-                frames.append(pd.DataFrame({"Year": years, "Region": region or "Whole stock", **columns}))
-        return pd.concat(frames)
-
-    band = f"The band is the 95% interval{f' for {lead.title}' * (len(converged) > 1)}."
-    biomass = by_region("biomass_by_region_t", "Biomass (t)")
-    chart = charts.curves(biomass, "Year", "Biomass (t)", colour="Case", panel="Region", share_y=False)
-    page.figure("biomass", chart, f"Biomass at the start of each year. {band}", basis)
-    harvest = by_region("harvest_rate_by_region", "Harvest rate (%)", 100)
-    chart = charts.curves(harvest, "Year", "Harvest rate (%)", colour="Case", panel="Region")
-    page.figure("harvest_rate", chart, f"Catch as a share of the biomass at the start of the year. {band}", basis)
-    yearly = biomass.drop(columns=["lower", "upper"]).merge(harvest.drop(columns=["lower", "upper"]), how="left")
-    page.table("years", yearly, "Biomass and harvest rate by case, region and year.", basis, decimals=1, folded=True)
+    caption = "Biomass at the start of each year."
+    model_sections.by_region(page, "biomass", converged, lead, "biomass_by_region_t", "Biomass (t)", caption)
+    caption = "Catch as a share of the biomass at the start of the year."
+    model_sections.by_region(
+        page, "harvest_rate", converged, lead, "harvest_rate_by_region", "Harvest rate (%)", caption
+    )
 else:
     page.omit_section()
 

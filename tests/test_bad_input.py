@@ -33,7 +33,7 @@ def the_problem(folder, **options):
         ),
         ("catch.csv", "2003,", "2002,", "catch.csv, row 4, column year: year 2002 is repeated from row 3"),
         ("catch.csv", "2003,", "2003,-", "catch.csv, row 4, column catch_t: '-375' is negative"),
-        ("catch.csv", "2025,350\n", "", "index.csv, row 26, column year: there is an index for 2025"),
+        ("catch.csv", "2025,350\n", "", "index.csv, row 26, column year: there are data for 2025"),
         ("index.csv", "index\n", "index\n2000,0\n", "index.csv, row 2, column index: '0' is zero"),
         (
             "assessment.yml",
@@ -98,7 +98,12 @@ def test_faults_in_a_plain_stock(tmp_path, file, old, new, message):
             "1990-2003",
             "charter.2: this rule draws on 1990–1994, where there is no catch",
         ),
-        ("assessment.yml", "case: r030", "case: r03", "summary.case: there is no such case. Did you mean 'r030'?"),
+        (
+            "assessment.yml",
+            "  case: published",
+            "  case: m04",
+            "summary.case: there is no such case. Did you mean 'm040'?",
+        ),
         (
             "assessment.yml",
             "r: {fixed: 0.30",

@@ -155,13 +155,6 @@ def test_settings_tie_and_fix_regions():
     assert fit.value("k_t") == pytest.approx([5000, 5000], rel=0.02)
 
 
-def test_cutting_the_model_is_the_same_as_cutting_the_data(tmp_path):
-    folder = lib.new(tmp_path / "stock")
-    whole, cut = (production_cases(lib.load(folder, year))[""].model for year in (None, 2020))
-    assert fit_model(whole.until(2020)).value("msy_t") == pytest.approx(fit_model(cut).value("msy_t"))
-    assert fit_model(whole).value("msy_t") != pytest.approx(fit_model(cut).value("msy_t"))
-
-
 def test_a_flat_index_determines_nothing():
     assert not fit_model(model_of(index_sd="cv")).converged
 

@@ -2,7 +2,7 @@ format: 1
 title: Red throat emperor, Queensland east coast
 subtitle: The assessment of Leigh et al. (2006), recomputed from its printed tables
 regions: [Cairns North, Townsville, Mackay, Storm Cay, Swains, Capricorn-Bunker]
-chapters: [biology, catch_history, surplus_production, reproduction]
+chapters: [biology, catch_history, surplus_production, age_structured, projections, diagnostics, reproduction]
 
 tables:
   commercial:
@@ -43,9 +43,26 @@ tables:
     file: sex.csv
     title: Sex at age
     source: Leigh et al. (2006), Table 11
+  age_samples:
+    file: age_samples.csv
+    title: Numbers of fish aged
+    basis: assumed
+    source: Leigh et al. (2006), Table 2. The share from closed reefs is not printed, and is taken as two thirds from 1995 and, off Townsville, half in 1990-1994
+  ages:
+    file: ages.csv
+    title: Ages of sampled fish
+    basis: simulated
+    seed: 2006
+    source: Drawn from the age-structured model at the published estimates
+
+reference_points:
+  target: 0.6
+  limit: 0.2
+  source: The levels that Northrop and Campbell (2020) apply to spawning biomass
 
 summary:
-  case: r030
+  model: age_structured
+  case: published
 
 biology:
   length_measure: fork
@@ -136,3 +153,153 @@ surplus_production:
       title: r fixed at 0.12
       parameters:
         r: {fixed: 0.12, source: "Leigh et al. (2006), Table 22, estimate"}
+
+age_structured:
+  title: Fitted to catch rates
+  merge_regions: {Townsville: [Cairns North]}
+  exclude_index_years: 2004
+  depletion_of: exploitable
+  size_limit: {length_mm: 350, measure: total, basis: observed, source: "Leigh et al. (2006), section 6.2.2"}
+  warm_up: {years: 20, catch_years: 1946-1969}
+  vulnerability_shift: {year: 1997, region: Townsville}   # Cyclone Justin
+  recruitment:
+    deviation_years: 1980-1998
+    sd_ratio: 4
+    yearly_replacement: 7
+    source: Leigh et al. (2006), section 6.1.3 and Table 25
+  grounds:                        # Table 3. It starts in 1995; each reef is assumed to have had that year's status before
+    closed: {sampled_as: closed, closed_years: 1946-}
+    mixed1: {sampled_as: closed, closed_years: [1946-1996, 1998-]}
+    mixed2: {sampled_as: closed, closed_years: [1946-1998, 2000-]}
+    mixed3: {sampled_as: open, closed_years: 1998-2002, regions: &experiment [Townsville, Mackay, Storm Cay]}
+    mixed4: {sampled_as: open, closed_years: 2000-2004, regions: *experiment}
+  fit_ages: false
+  age_likelihood: cumulative
+  sampling_time: 0.875            # mid-November
+  parameters:
+    asymmetry: {fixed: 10000, <<: &table25 {basis: observed, source: "Leigh et al. (2006), Table 25"}}
+    closed_fishing_ratio: {fixed: 0, <<: *table25}
+    age50.mackay: {fixed: 3.05, <<: *table25}
+    age50.capricorn_bunker: {fixed: 1.05, <<: *table25}
+    age50.swains: {tied: age50.mackay, <<: *table25}
+    age05_to_50.swains: {tied: age05_to_50.mackay, <<: *table25}
+    natural_mortality: {fixed: 0.5117, <<: &table26 {basis: observed, source: "Leigh et al. (2006), Table 26"}}
+    age50.townsville: {fixed: 9.2909, <<: *table26}
+    age50.storm_cay: {fixed: 6.2456, <<: *table26}
+    age05_to_50.townsville: {fixed: 4.8955, <<: *table26}
+    age05_to_50.mackay: {fixed: 0.8993, <<: *table26}
+    age05_to_50.storm_cay: {fixed: 3.9845, <<: *table26}
+    age05_to_50.capricorn_bunker: {fixed: 0.2553, <<: *table26}
+    shifted_age50: {fixed: 6.4912, <<: *table26}
+    shifted_age05_to_50: {fixed: 3.0199, <<: *table26}
+    unfished_recruits.capricorn_bunker: {fixed: 3036000, <<: *table26}   # its catch rate shows no effect of fishing
+    log_deviation.1980: {fixed: 0.1159, <<: *table26}
+    log_deviation.1981: {fixed: 0.0124, <<: *table26}
+    log_deviation.1982: {fixed: -0.0477, <<: *table26}
+    log_deviation.1983: {fixed: -0.1906, <<: *table26}
+    log_deviation.1984: {fixed: -0.0457, <<: *table26}
+    log_deviation.1985: {fixed: 0.1500, <<: *table26}
+    log_deviation.1986: {fixed: 0.1749, <<: *table26}
+    log_deviation.1987: {fixed: -0.3674, <<: *table26}
+    log_deviation.1988: {fixed: -0.2195, <<: *table26}
+    log_deviation.1989: {fixed: 0.3257, <<: *table26}
+    log_deviation.1990: {fixed: 0.0911, <<: *table26}
+    log_deviation.1991: {fixed: -0.3583, <<: *table26}
+    log_deviation.1992: {fixed: -0.5875, <<: *table26}
+    log_deviation.1993: {fixed: -0.3204, <<: *table26}
+    log_deviation.1994: {fixed: 0.1685, <<: *table26}
+    log_deviation.1995: {fixed: -0.0008, <<: *table26}
+    log_deviation.1996: {fixed: -0.1356, <<: *table26}
+    log_deviation.1997: {fixed: -0.1337, <<: *table26}
+    log_deviation.1998: {fixed: -0.3469, <<: *table26}
+  recovery: {truth: published, cases: [simulated_ages, multinomial], replicates: 50}
+  cases:
+    published:
+      title: Published estimates
+      parameters:
+        unfished_recruits.townsville: {fixed: 28159000, <<: *table26}
+        unfished_recruits.mackay: {fixed: 5387000, <<: *table26}
+        unfished_recruits.storm_cay: {fixed: 6920000, <<: *table26}
+        unfished_recruits.swains: {fixed: 2979000, <<: *table26}
+    m040:
+      title: M = 0.4
+      parameters:
+        natural_mortality: {fixed: 0.4, <<: &table27 {basis: observed, source: "Leigh et al. (2006), Table 27"}}
+        asymmetry: {fixed: 11.3174, <<: *table27}
+        age50.townsville: {fixed: 7.1191, <<: *table27}
+        age50.storm_cay: {fixed: 3.9450, <<: *table27}
+        age05_to_50.townsville: {fixed: 3.7040, <<: *table27}
+        age05_to_50.mackay: {fixed: 1.2259, <<: *table27}
+        age05_to_50.storm_cay: {fixed: 2.0907, <<: *table27}
+        age05_to_50.capricorn_bunker: {fixed: 0.3065, <<: *table27}
+        shifted_age50: {fixed: 4.5554, <<: *table27}
+        shifted_age05_to_50: {fixed: 1.5059, <<: *table27}
+        unfished_recruits.capricorn_bunker: {fixed: 1420000, <<: *table27}
+        log_deviation.1980: {fixed: -0.1873, <<: *table27}
+        log_deviation.1981: {fixed: -0.2007, <<: *table27}
+        log_deviation.1982: {fixed: -0.1873, <<: *table27}
+        log_deviation.1983: {fixed: -0.2657, <<: *table27}
+        log_deviation.1984: {fixed: -0.0969, <<: *table27}
+        log_deviation.1985: {fixed: 0.1250, <<: *table27}
+        log_deviation.1986: {fixed: 0.1660, <<: *table27}
+        log_deviation.1987: {fixed: -0.3667, <<: *table27}
+        log_deviation.1988: {fixed: -0.2586, <<: *table27}
+        log_deviation.1989: {fixed: 0.3445, <<: *table27}
+        log_deviation.1990: {fixed: 0.1227, <<: *table27}
+        log_deviation.1991: {fixed: -0.2962, <<: *table27}
+        log_deviation.1992: {fixed: -0.4785, <<: *table27}
+        log_deviation.1993: {fixed: -0.2805, <<: *table27}
+        log_deviation.1994: {fixed: 0.2037, <<: *table27}
+        log_deviation.1995: {fixed: 0.0809, <<: *table27}
+        log_deviation.1996: {fixed: -0.0511, <<: *table27}
+        log_deviation.1997: {fixed: -0.1126, <<: *table27}
+        log_deviation.1998: {fixed: -0.1301, <<: *table27}
+    catch_doubled:
+      title: Early catch doubled
+      catch_multiplier: {1981: 2, 1991: 1}
+    catch_halved:
+      title: Early catch halved
+      catch_multiplier: {1981: 0.5, 1991: 1}
+    all_recruitment:
+      title: All recruitment estimated
+      estimate: [unfished_recruits, log_deviation]
+    simulated_ages:
+      title: With simulated ages
+      fit_ages: true
+      estimate:
+        [natural_mortality, age50.townsville, age50.storm_cay, age05_to_50, shifted_age50, shifted_age05_to_50,
+         unfished_recruits, log_deviation]
+    multinomial:
+      like: simulated_ages
+      title: Simulated ages, multinomial
+      age_likelihood: multinomial
+    simulated_ages_doubled:
+      like: simulated_ages
+      title: Simulated ages, early catch doubled
+      catch_multiplier: {1981: 2, 1991: 1}
+    simulated_ages_halved:
+      like: simulated_ages
+      title: Simulated ages, early catch halved
+      catch_multiplier: {1981: 0.5, 1991: 1}
+    no_catch_rates:
+      like: simulated_ages
+      title: Simulated ages, no catch rates
+      fit_index: false
+      estimate:                   # ages alone do not determine the size of Swains, or the spread in Capricorn-Bunker
+        [natural_mortality, age50.townsville, age50.storm_cay, age05_to_50.townsville, age05_to_50.mackay,
+         age05_to_50.storm_cay, shifted_age50, shifted_age05_to_50, unfished_recruits.capricorn_bunker, log_deviation]
+      parameters:
+        unfished_recruits.swains: {fixed: 2979000, <<: *table26}
+      recruitment:
+        sd_ratio: null
+        sd: 0.35
+        source: The standard error in Table 26 of the deviation that the data inform least
+
+projections:
+  model: age_structured
+  catches_t: [900, 1200, 1500]
+  share_years: 2003
+  release: {released_before: 0.07, released_after: 0.16, mortality: 0.3, source: "Leigh et al. (2006), section 6.2.5"}
+
+diagnostics:
+  cases: {surplus_production: r030}

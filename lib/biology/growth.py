@@ -22,6 +22,11 @@ def von_bertalanffy(age_years: Numeric, linf_mm: Numeric, k_per_year: Numeric, t
     return linf_mm * (1 - np.exp(-k_per_year * (age_years - t0_years)))
 
 
+def mean_length_mm(age_years: Numeric, curve: dict[str, float]) -> Numeric:
+    """From a fitted or given curve, and never below zero."""
+    return np.maximum(von_bertalanffy(age_years, *(curve[name] for name in GROWTH_PARAMETERS)), 0)
+
+
 def fit_growth(age_years: np.ndarray, length_mm: np.ndarray, errors: Errors = "normal") -> Estimate:
     """Least squares on length, or on its logarithm. The scatter is `sd_mm` or `sd_log`."""
     if len(np.unique(age_years)) < 3 or len(age_years) < 5:
@@ -86,7 +91,7 @@ def compare_given_growth(curves: dict[str, Estimate]) -> tuple[RegionTest, ...]:
 
 def share_shorter_than(length_mm: float, age_years: Numeric, growth: dict[str, float]) -> Numeric:
     """The share of fish of each age that are shorter than a length, given the scatter about the growth curve."""
-    mean_mm = von_bertalanffy(age_years, *(growth[name] for name in GROWTH_PARAMETERS))
+    mean_mm = mean_length_mm(age_years, growth)
     if "sd_log" in growth:
         return special.ndtr(np.log(length_mm / np.maximum(mean_mm, 1e-9)) / growth["sd_log"])
     return special.ndtr((length_mm - mean_mm) / growth["sd_mm"])

@@ -214,15 +214,22 @@ class LifeHistory:
         limit = self.settings.size_limit
         if limit is None or self.growth is None:
             return {}, Basis.OBSERVED
-        conversion = self.conversions.get((limit.measure, self.length_measure))
-        shares = {}
+        shares, basis = {}, weakest(limit.basis, self.growth.basis)
         for region, curve in self.growth.determined.items():
-            line = conversion.values(region) if conversion else {"intercept_mm": 0.0, "slope": 1.0}
-            if line and {"sd_mm", "sd_log"} & set(curve):
-                shares[region] = growth.share_shorter_than(
-                    size.convert_length(limit.length_mm, **line), ages_years, curve
-                )
-        return shares, weakest(limit.basis, self.growth.basis, conversion.basis if conversion else Basis.OBSERVED)
+            converted = self.in_own_measure(limit.length_mm, limit.measure, region)
+            if converted and {"sd_mm", "sd_log"} & set(curve):
+                shares[region] = growth.share_shorter_than(converted[0], ages_years, curve)
+                basis = weakest(basis, converted[1])
+        return shares, basis
+
+    def in_own_measure(self, length_mm: float, measure: str | None, region: str) -> tuple[float, Basis] | None:
+        """A length in the measure that growth uses, if there is a conversion."""
+        if measure in (None, self.length_measure):
+            return length_mm, Basis.OBSERVED
+        conversion = self.conversions.get((measure or "", self.length_measure))
+        if conversion is None or (line := conversion.values(region)) is None:
+            return None
+        return size.convert_length(length_mm, **line), conversion.basis
 
 
 def _add_up(counts: pd.DataFrame, table: Table) -> pd.DataFrame:

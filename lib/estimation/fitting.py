@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -12,6 +13,7 @@ from lib.estimation.objective import Model, Objective
 from lib.estimation.parameters import Parameter
 from lib.estimation.recorded import Numeric, Recorded
 from lib.estimation.replay import Floats
+from lib.estimation.tape import Program
 from lib.estimation.verdict import Verdict, judge
 
 Start = Mapping[str, float]
@@ -60,20 +62,29 @@ class Fit:
         """Where the search stopped, converged or not, as a start for another fit."""
         return {key: float(value) for key, value in self.objective.space.elements(self.point).items()}
 
-    def _replay(self, quantity: Numeric) -> Numeric:
-        return self.objective.inputs.program(quantity).value(self.point)
+    @cached_property
+    def _everything(self) -> Floats:
+        tape = self.objective.inputs.tape
+        return Program(tape, np.arange(tape.size)).value(self.point)
 
-    def _quantity(self, name: str) -> Numeric:
+    def _replay(self, quantity: Numeric) -> Numeric:
+        if not isinstance(quantity, Recorded):
+            return np.asarray(quantity, dtype=float)[()]
+        return self._everything[quantity.slots]
+
+    def _quantity(self, name: str, position: Any) -> Numeric:
         if not self.converged:
             raise NotDeterminedError(f"{name} is not determined: {self.reason}")
-        return self.objective.quantities[name]
+        quantity = self.objective.quantities[name]
+        return (quantity if isinstance(quantity, Recorded) else np.asarray(quantity))[position]
 
-    def value(self, name: str) -> Numeric:
-        return self._replay(self._quantity(name))
+    def value(self, name: str, position: Any = ()) -> Numeric:
+        """A quantity, or the part of it at an index."""
+        return self._replay(self._quantity(name, position))
 
-    def se(self, name: str) -> Numeric:
+    def se(self, name: str, position: Any = ()) -> Numeric:
         """sqrt(g' H⁻¹ g), for gradient g and Hessian H. NaN for a quantity that rests on no estimated parameter."""
-        quantity = self._quantity(name)
+        quantity = self._quantity(name, position)
         if not isinstance(quantity, Recorded) or self.verdict.covariance is None:
             return np.full(np.shape(quantity), np.nan)[()]
         jacobian = self.objective.inputs.program(quantity).jacobian(self.point)

@@ -1,13 +1,12 @@
 """Negative log-likelihoods and smooth limits that all models share."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from lib.estimation.recorded import Numeric
 from lib.estimation.replay import Floats
 
 LEAST_SD = 1e-4  # keeps the likelihood finite when a model fits exactly
+LEAST_SHARE = 1e-12  # and this, when a fish is found where the model has none
 PENALTY_WEIGHT = 100.0
 
 
@@ -34,26 +33,8 @@ def group_mean(values: Numeric, groups: np.ndarray, weights: Numeric = 1.0) -> N
     return np.stack([np.vecdot(values[rows], weights[rows]) / weights[rows].sum() for rows in members])
 
 
-@dataclass(frozen=True)
-class IndexFit:
-    negative_log_likelihood: Numeric
-    catchability: Numeric  # by catchability group
-    expected: Numeric  # the rest by observation
-    residual: Numeric
-    variance: Numeric
-
-
-def lognormal_index(
-    index: Floats, biomass: Numeric, catchability_groups: np.ndarray, sd_groups: np.ndarray, variance: Numeric = None
-) -> IndexFit:
-    """log I ~ Normal(log qB, σ²), for index I, biomass B and catchability q.
-
-    log q takes its maximum-likelihood value, the weighted mean of log(I/B) in its group. So does σ² in each of
-    `sd_groups`, the mean squared residual, unless `variance` gives it for every observation.
-    """
-    log_ratio = np.log(index) - np.log(biomass)
-    log_catchability = group_mean(log_ratio, catchability_groups, 1.0 if variance is None else 1 / variance)
-    residual = log_ratio - log_catchability[catchability_groups]
-    if variance is None:
-        variance = np.maximum(group_mean(residual**2, sd_groups), LEAST_SD**2)[sd_groups]
-    return IndexFit(normal(residual, variance), np.exp(log_catchability), index / np.exp(residual), residual, variance)
+def multinomial(counts: Floats, expected_share: Numeric) -> Numeric:
+    """Σ n log(observed share / expected share) along the last axis, which is zero for a perfect fit."""
+    seen = counts > 0
+    observed_share = counts / counts.sum(axis=-1, keepdims=True)
+    return np.vecdot(counts[seen], np.log(observed_share[seen]) - np.log(expected_share[seen] + LEAST_SHARE))

@@ -10,6 +10,7 @@ from lib.estimation.replay import Floats
 
 NEWTON_STEPS = 60
 ENDS_POLISHED = 3
+SAME_END, RIVAL_END = 1e-4, 3.0
 UNUSABLE = 1e15  # stands in for NaN, from which a line search cannot back away
 
 
@@ -22,7 +23,9 @@ def minimise(objective: Objective, starts: Iterable[Floats]) -> Floats:
         return _usable(objective, point)[0]
 
     ends = sorted((_quasi_newton(objective, start) for start in starts), key=height)
-    return min((_newton(objective, end) for end in ends[:ENDS_POLISHED]), key=height)
+    # Only an end that is close to the best, without being the same, could overtake it.
+    rivals = [end for end in ends[1:ENDS_POLISHED] if SAME_END < height(end) - height(ends[0]) < RIVAL_END]
+    return min((_newton(objective, end) for end in [ends[0], *rivals]), key=height)
 
 
 def _usable(objective: Objective, point: Floats) -> tuple[float, Floats]:

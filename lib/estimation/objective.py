@@ -42,7 +42,8 @@ class Objective:
         priors = [p.prior.negative_log_density(elements[p.key]) for p in self.space.parameters if p.prior]
         if priors:
             self.components["priors"] = sum(priors)
-        self.total = self.inputs.program(sum([*self.components.values(), *self.penalties.values()]))
+        self.recorded_total = sum([*self.components.values(), *self.penalties.values()])
+        self.total = self.inputs.program(self.recorded_total)
 
     def __call__(self, point: Floats) -> tuple[float, Floats]:
         return self.total.value_and_gradient(point)

@@ -15,7 +15,7 @@ from lib.inputs.settings_file import Place, SettingsFile, merge, read_settings
 from lib.inputs.tables import Table, read_table
 from lib.inputs.text import decode, read_bytes
 
-NAMED_FOR_THEIR_KIND = ("catch", "index", "fish", "maturity", "sex")
+NAMED_FOR_THEIR_KIND = ("catch", "index", "fish", "maturity", "sex", "ages", "age_samples")
 PUBLISHED_FILE = "published.csv"
 NARRATIVE_FOLDER = "narrative"
 BASE_CASE = ""
@@ -31,6 +31,7 @@ class Assessment:
     overrides: tuple[str, ...]
     narratives: dict[str, str]  # Markdown, by chapter
     contents: dict[str, bytes]  # of every file read, by path inside the folder
+    only_case: tuple[str, str] | None = None
 
     @property
     def chapters(self) -> set[str]:
@@ -49,17 +50,27 @@ class Assessment:
         """The assessment as it would be if later data did not exist."""
         return replace(self, final_year=year, tables={name: table.until(year) for name, table in self.tables.items()})
 
+    def with_case(self, model: str, case: str) -> "Assessment":
+        """The same, with only this one of a model's cases to be built."""
+        return replace(self, only_case=(model, case))
+
     def cases(self, model: str) -> dict[str, Any]:
         """A model's settings by case, the base case first."""
         base = getattr(self.settings, model)
         written = self.file.data.get(model) or {}
         shared = {key: value for key, value in written.items() if key not in ("cases", "title")}
         cases = {BASE_CASE: base}
+        merged: dict[str, dict[str, Any]] = {}
         for name, overrides in base.cases.items():
             if "cases" in overrides:
                 raise self.error((model, "cases", name, "cases"), "a case cannot have cases of its own.")
-            cases[name] = self.file.validate(type(base), merge(shared, overrides), (model, "cases", name))
-        return cases
+            like = overrides.get("like")
+            if like is not None and like not in list(merged):
+                raise self.error((model, "cases", name, "like"), f"name an earlier case. {suggest(like, merged)}")
+            own = {key: value for key, value in overrides.items() if key != "like"}
+            merged[name] = merge(merged[like] | {"title": ""} if like else shared, own)
+            cases[name] = self.file.validate(type(base), merged[name], (model, "cases", name))
+        return {name: own for name, own in cases.items() if self.only_case in (None, (model, name))}
 
     def published(self) -> Table:
         """The figures that a report printed. Only the reproduction chapter may use them."""

@@ -1,19 +1,23 @@
 """The `catch_history` section of assessment.yml: for each series of catches, the rules that build it, in order."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from lib.inputs.schema import Key, Label, NonNegative, Number, Positive, Section, Share, Sourced, Year, Years
-
-
-def _from_the_start(value: Any) -> Any:
-    return value if isinstance(value, dict) else {0: value}
-
-
-# One figure, or {first year it holds: figure, ...}.
-StepwisePositive = Annotated[dict[int, Positive], BeforeValidator(_from_the_start), Field(min_length=1)]
-StepwiseShare = Annotated[dict[int, Share], BeforeValidator(_from_the_start), Field(min_length=1)]
+from lib.inputs.schema import (
+    Key,
+    Label,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+    Share,
+    Sourced,
+    StepwisePositive,
+    StepwiseShare,
+    Year,
+    Years,
+)
 
 
 class Rule(Sourced):

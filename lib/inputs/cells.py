@@ -71,7 +71,7 @@ def parse(cells: pd.Series, content: Content, decimal: str) -> tuple[pd.Series, 
     if content == "positive":
         faults["is zero, but must be above zero. Leave it blank if there was no measurement"] = values == 0
     if content == "count":
-        faults["is not a whole number of fish"] = values % 1 > 0
+        faults["is not a whole number"] = values % 1 > 0
     return values, faults
 
 

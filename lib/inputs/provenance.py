@@ -10,7 +10,18 @@ _FIGURES_OF_RULES = {
     *("mean_weight_kg", "share", "released_share", "mortality", "first_year_share", "catch_t", "factor"),
     "fishing_power_growth",
 }
-_FIGURES_OF_OTHERS = {"given", "longevity_years", "per_year", "length_mm", "measure", "target", "limit"}
+_FIGURES_OF_OTHERS = {
+    "given",
+    "longevity_years",
+    "per_year",
+    "length_mm",
+    "measure",
+    "target",
+    "limit",
+    "released_before",
+    "released_after",
+    "mortality",
+}
 _FIGURES_OF_PARAMETERS = {"fixed", "tied", "prior"}
 
 
@@ -27,6 +38,8 @@ def sourced_settings(assessment: Assessment) -> list[tuple[str, str, Sourced]]:
             for case, own in assessment.cases(model).items():
                 changed = {key: p for key, p in own.parameters.items() if not case or p != section.parameters.get(key)}
                 entries += [(", ".join(filter(None, [model.capitalize(), case, key])), p) for key, p in changed.items()]
+    if "projections" in assessment.chapters:
+        entries.append(("Projections, release", settings.projections.release))
     for place, entry in entries:
         if isinstance(entry, Sourced):
             names = _FIGURES_OF_RULES if isinstance(entry, Rule) else _FIGURES_OF_OTHERS | _FIGURES_OF_PARAMETERS

@@ -31,6 +31,10 @@ def _expand_years(value: Any) -> list[int]:
     return list(range(first, last + 1))
 
 
+def _from_the_start(value: Any) -> Any:
+    return value if isinstance(value, dict) else {0: value}
+
+
 def _check_key(name: str) -> str:
     if name != slug(name) or not name[:1].isalpha():
         raise ValueError(f"'{name}' becomes part of result keys: use lower case, digits and _, with a letter first")
@@ -52,6 +56,9 @@ Years = Annotated[list[Year], BeforeValidator(_expand_years), Field(min_length=1
 Seed = Annotated[int, Field(ge=0)]
 Key = Annotated[str, AfterValidator(_check_key)]
 Label = Annotated[str, AfterValidator(_check_label)]
+# One figure, or {first year it holds: figure, ...}.
+StepwisePositive = Annotated[dict[int, Positive], BeforeValidator(_from_the_start), Field(min_length=1)]
+StepwiseShare = Annotated[dict[int, Share], BeforeValidator(_from_the_start), Field(min_length=1)]
 
 
 class Section(BaseModel):
@@ -130,4 +137,16 @@ class ModelSettings(Section):
 
     title: str = ""
     parameters: Annotated[dict[str, ParameterSettings], BeforeValidator(_flatten_labels)] = {}
+    estimate: list[str] = []  # parameters to free, which the model or the base case holds fixed
     cases: dict[Key, dict[str, Any]] = {}
+
+
+class IndexModelSettings(ModelSettings):
+    """What the models of a catch history and an index of abundance share."""
+
+    index_sd: Literal["by-series", "shared", "cv", "cv-plus-extra"] | None = None
+    index_series: Annotated[list[Label], Field(min_length=1)] | None = None  # all
+    exclude_index_years: Years | None = None
+    regions: Literal["separate", "pooled"] | None = None  # separate, if the data have regions
+    merge_regions: dict[Label, list[Label]] = {}  # a region, and those whose catch joins it
+    catch_multiplier: dict[Year, NonNegative] = {}  # a straight line between these years, and level outside them

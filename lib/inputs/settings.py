@@ -4,15 +4,27 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from lib.inputs.age_settings import AgeStructuredSettings
+from lib.inputs.analysis_settings import ChosenFit, DiagnosticSettings, ProjectionSettings
 from lib.inputs.basis import Basis
 from lib.inputs.biology_settings import BiologySettings
 from lib.inputs.catch_settings import CatchHistorySettings
 from lib.inputs.names import slug
-from lib.inputs.schema import Key, Label, ModelSettings, Number, Section, Seed, Sourced, Year, Years
+from lib.inputs.schema import IndexModelSettings, Key, Label, Number, Section, Seed, Sourced, Year, Years
 
 FORMAT = 1
 
-Chapter = Literal["summary", "data", "biology", "catch_history", "surplus_production", "reproduction"]
+Chapter = Literal[
+    "summary",
+    "data",
+    "biology",
+    "catch_history",
+    "surplus_production",
+    "age_structured",
+    "projections",
+    "diagnostics",
+    "reproduction",
+]
 Depletion = Annotated[Number, Field(gt=0, lt=1)]
 
 
@@ -37,15 +49,11 @@ class BiomassStep(Section):
     regions: Annotated[list[Label], Field(min_length=1)] | None = None  # all
 
 
-class SurplusProductionSettings(ModelSettings):
+class SurplusProductionSettings(IndexModelSettings):
     form: Literal["schaefer", "fox", "pella-tomlinson"] = "schaefer"
     initial_biomass: Literal["estimate", "unfished", "equilibrium"] = "estimate"
     equilibrium_years: Years | None = None  # the first five
     index_timing: Literal["start", "mid"] = "start"
-    index_sd: Literal["by-series", "shared", "cv", "cv-plus-extra"] | None = None
-    index_series: Annotated[list[Label], Field(min_length=1)] | None = None  # all
-    exclude_index_years: Years | None = None
-    regions: Literal["separate", "pooled"] | None = None  # separate, if the index has regions
     biomass_step: BiomassStep | None = None
 
 
@@ -62,11 +70,6 @@ class ReferencePoints(Sourced):
         return self
 
 
-class SummarySettings(Section):
-    model: Key | None = None  # the last model chapter
-    case: Key | None = None  # the base case
-
-
 class Settings(Section):
     format: Literal[1]
     title: Annotated[str, Field(min_length=1)]
@@ -75,12 +78,16 @@ class Settings(Section):
     references: list[str] = []
     regions: list[Label] = []
     chapters: list[Chapter] = []
+    seed: Seed = 1
     tables: dict[Key, TableSettings] = {}
     reference_points: ReferencePoints = ReferencePoints()
-    summary: SummarySettings = SummarySettings()
+    summary: ChosenFit = ChosenFit()
     biology: BiologySettings = BiologySettings()
     catch_history: CatchHistorySettings = CatchHistorySettings()
     surplus_production: SurplusProductionSettings = SurplusProductionSettings()
+    age_structured: AgeStructuredSettings = AgeStructuredSettings()
+    projections: ProjectionSettings = ProjectionSettings()
+    diagnostics: DiagnosticSettings = DiagnosticSettings()
 
     @field_validator("regions", "chapters")
     @classmethod

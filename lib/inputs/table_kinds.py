@@ -33,6 +33,7 @@ def length_column(heading: str) -> Column | None:
 
 YEAR = Column("year", "year")
 REGION = Column("region", "label", required=False)
+STATUS = Column("status", "label", required=False)  # of the ground sampled: open, closed
 AGE = Column("age_years", "non-negative")
 
 KINDS = {
@@ -87,6 +88,16 @@ KINDS = {
         "Counts of females and males",
         (REGION, AGE, Column("female", "count"), Column("male", "count")),
         unique=("region", "age_years"),
+    ),
+    "ages": Kind(
+        "Ages of sampled fish",
+        (YEAR, REGION, STATUS, Column("age_years", "count"), Column("fish", "non-negative")),
+        unique=("year", "region", "status", "age_years"),
+    ),
+    "age_samples": Kind(
+        "Numbers of fish aged",
+        (YEAR, REGION, STATUS, Column("fish", "count")),
+        unique=("year", "region", "status"),
     ),
     "species_samples": Kind(
         "Species in samples of the catch",

@@ -8,7 +8,9 @@ from pydantic import BaseModel
 from lib.estimation.fitting import Fit, positive_interval
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.settings import ReferencePoints
+from lib.models.protocol import PopulationModel
 
+TARGET_WITHOUT_MSY = 0.4
 Zone = Literal["below the limit", "between the limit and the target", "at or above the target"]
 
 
@@ -27,30 +29,52 @@ class Quantity(BaseModel):
         return None if self.se is None else positive_interval(self.value, self.se)
 
 
-class Stock(BaseModel):
-    final_year: int
-    depletion: list[Quantity]  # at the start of each year, up to the year after the final one
-    depletion_by_region: list[tuple[str, Quantity]]  # at the end of the final year
+class Yield(BaseModel):
     msy_t: Quantity
-    msy_depletion: float
-    harvest_ratio: Quantity  # the final year's harvest rate, over the rate that gives MSY
+    depletion: float  # at which the stock gives it
+    harvest_ratio: Quantity  # the final year's harvest rate, over the rate that gives it
+
+
+class Stock(BaseModel):
+    first_year: int
+    final_year: int
+    measure: str
+    depletion: list[Quantity]  # in each year, and perhaps at the start of the year after the final one
+    depletion_by_region: list[tuple[str, Quantity]]  # the latest
+    harvest_rate: Quantity  # in the final year
+    msy: Yield | None  # None where the yield curve has no peak
 
     @classmethod
-    def of(cls, fitted: Fit, final_year: int, regions: list[str]) -> Self:
-        """From the derived quantities that every population model provides under these names."""
-
+    def of(cls, fitted: Fit, model: PopulationModel) -> Self:
         def series(name: str, row: int | slice = slice(None)) -> list[Quantity]:
-            return list(map(Quantity.of, fitted.value(name)[row], fitted.se(name)[row]))
+            return list(map(Quantity.of, fitted.value(name, row), fitted.se(name, row)))
 
-        by_region = list(zip(regions, series("depletion_by_region", -1), strict=True))
+        regions, msy = list(model.catch_t), None
+        if has_msy(fitted):
+            msy_t, ratio = (
+                Quantity.of(fitted.value("msy_t"), fitted.se("msy_t")),
+                series("harvest_ratio", slice(-1, None))[0],
+            )
+            msy = Yield(msy_t=msy_t, depletion=fitted.value("msy_depletion"), harvest_ratio=ratio)
         return cls(
-            final_year=final_year,
+            first_year=model.catch_t.index[0],
+            final_year=model.catch_t.index[-1],
+            measure=model.measure,
             depletion=series("depletion"),
-            depletion_by_region=by_region if len(regions) > 1 else [],
-            msy_t=Quantity.of(fitted.value("msy_t"), fitted.se("msy_t")),
-            msy_depletion=fitted.value("msy_depletion"),
-            harvest_ratio=series("harvest_ratio")[-1],
+            depletion_by_region=list(zip(regions, series("depletion_by_region", -1), strict=True)) * (len(regions) > 1),
+            harvest_rate=series("harvest_rate", slice(-1, None))[0],
+            msy=msy,
         )
+
+    @property
+    def when(self) -> str:
+        """The moment of the latest depletion."""
+        to_year_end = len(self.depletion) > self.final_year - self.first_year + 1
+        return f"{'at the end of' if to_year_end else 'in'} {self.final_year}"
+
+
+def has_msy(fitted: Fit) -> bool:
+    return "msy_found" not in fitted.objective.quantities or bool(fitted.value("msy_found"))
 
 
 class Finding(BaseModel):
@@ -63,6 +87,7 @@ class Finding(BaseModel):
     stock: Stock | None
     problem: str = ""
     cautions: list[str] = []
+    end_point: dict[str, float] = {}  # so that later chapters take up the same fit
 
     @property
     def basis(self) -> Basis:
@@ -75,7 +100,8 @@ class Status(BaseModel):
 
     @classmethod
     def of(cls, stock: Stock, points: ReferencePoints) -> Self:
-        return cls(limit=points.limit, target=points.target or max(stock.msy_depletion, points.limit))
+        usual = stock.msy.depletion if stock.msy else TARGET_WITHOUT_MSY
+        return cls(limit=points.limit, target=points.target or max(usual, points.limit))
 
     def zone(self, depletion: float) -> Zone:
         if depletion < self.limit:

@@ -5,18 +5,45 @@ from dataclasses import replace
 from typing import Protocol, Self
 
 import numpy as np
+import pandas as pd
 
 from lib.estimation.fitting import Fit, Start, fit
-from lib.estimation.objective import Evaluation
+from lib.estimation.objective import Evaluation, Objective
 from lib.estimation.parameters import Parameter, ParameterSpace, Prior, Values
+from lib.estimation.recorded import Numeric
 from lib.inputs.errors import suggest
 from lib.inputs.names import slug
-from lib.inputs.schema import ParameterSettings
+from lib.inputs.schema import ModelSettings, ParameterSettings
 
 
 class PopulationModel(Protocol):
+    """`evaluate` derives at least these, so that status, diagnostics and projections are written once:
+
+    - `biomass_t` and `depletion`, for the whole stock, in each year and perhaps the year after the last;
+    - `depletion_by_region`, the same by region; `harvest_rate`, in each year;
+    - `expected_index`, for each row of `index`;
+    - `msy_t`, `msy_depletion` and `harvest_ratio`, and `msy_found` (1 or 0) if the yield curve may have no peak.
+
+    A model is cut at a year by building it again from `Assessment.until`.
+    """
+
+    @property
+    def settings(self) -> ModelSettings: ...
+
+    @property
+    def catch_t(self) -> pd.DataFrame:
+        """By year and region."""
+
+    @property
+    def index(self) -> pd.DataFrame:
+        """The columns year, region, series and index. It may be empty."""
+
+    @property
+    def measure(self) -> str:
+        """What `biomass_t` and `depletion` are of, such as 'spawning biomass'."""
+
     def parameters(self) -> list[Parameter]:
-        """With the user's settings applied."""
+        """With the user's settings applied. The first that is free is profiled by default."""
 
     def starts(self, parameters: list[Parameter]) -> list[Start]:
         """Starting values from the data, consistent with whichever of `parameters` are fixed."""
@@ -27,8 +54,14 @@ class PopulationModel(Protocol):
     def simulate(self, values: Values, rng: np.random.Generator) -> Self:
         """The same model, with observations drawn at these values."""
 
-    def until(self, year: int) -> Self:
-        """The same model, without the data after a year."""
+    def residuals(self, fitted: Fit) -> pd.DataFrame:
+        """The columns data (its kind), series, year and residual."""
+
+    def noise_count(self, future_years: int) -> int:
+        """How many standard normal numbers `forecast` takes."""
+
+    def forecast(self, values: Values, catch_t: pd.DataFrame, noise: Numeric) -> tuple[Numeric, Numeric]:
+        """Depletion from the first year through these further catches, and the share of them that cannot be taken."""
 
 
 class SettingError(ValueError):
@@ -39,22 +72,41 @@ class SettingError(ValueError):
         self.place, self.cause = place, cause
 
 
+def resume(model: PopulationModel, end_point: Start) -> Fit:
+    """The fit that an earlier chapter made, without searching for it again."""
+    objective = Objective(model.evaluate, model.parameters())
+    return Fit(objective, objective.space.point(end_point))
+
+
+def values_at(parameters: list[Parameter], start: Start) -> dict[str, Numeric]:
+    """What `evaluate` takes, at the given values of the free parameters."""
+    space = ParameterSpace(parameters)
+    return space.gather(space.elements(space.point(start)))
+
+
 def fit_model(model: PopulationModel, parameters: list[Parameter] | None = None, starts: Iterable[Start] = ()) -> Fit:
     parameters = parameters or model.parameters()
     return fit(model.evaluate, parameters, [*model.starts(parameters), *starts])
 
 
-def configure(parameters: list[Parameter], settings: dict[str, ParameterSettings]) -> list[Parameter]:
+def configure(parameters: list[Parameter], settings: ModelSettings) -> list[Parameter]:
     """Apply a user's settings. One keyed `k_t` holds for every region, unless one keyed `k_t.north` says otherwise."""
     valid = list(dict.fromkeys(key for parameter in parameters for key in (parameter.name, parameter.key)))
     configured = list(parameters)
-    for written, entry in sorted(settings.items(), key=lambda item: "." in item[0]):
-        key, place = _as_key(written), ("parameters", *written.split("."))
-        if key not in valid:
+
+    def matching(written: str, place: tuple[str, ...]) -> list[int]:
+        if (key := as_key(written)) not in valid:
             raise SettingError(place, f"this model has no such parameter. {suggest(key, valid)}")
-        for i, parameter in enumerate(configured):
-            if key in (parameter.name, parameter.key):
-                configured[i] = _configure_one(parameter, entry, place)
+        return [i for i, parameter in enumerate(parameters) if key in (parameter.name, parameter.key)]
+
+    freed = {i for written in settings.estimate for i in matching(written, ("estimate",))}
+    for written, entry in sorted(settings.parameters.items(), key=lambda item: "." in item[0]):
+        place = ("parameters", *written.split("."))
+        for i in matching(written, place):
+            configured[i] = _configure_one(
+                configured[i], entry.model_copy(update={"fixed": None}) if i in freed else entry, place
+            )
+    configured = [replace(p, fixed=False) if i in freed else p for i, p in enumerate(configured)]
     try:
         space = ParameterSpace(configured)
     except ValueError as error:
@@ -65,7 +117,7 @@ def configure(parameters: list[Parameter], settings: dict[str, ParameterSettings
     return configured
 
 
-def _as_key(written: str) -> str:
+def as_key(written: str) -> str:
     return ".".join(map(slug, written.split(".", 1)))
 
 
@@ -84,7 +136,7 @@ def _configure_one(parameter: Parameter, entry: ParameterSettings, place: tuple[
     changed = replace(parameter, start=start, lower=lower, upper=upper)
     if entry.fixed is None and entry.tied is None and entry.prior is None:
         return changed
-    tied_to = entry.tied and _as_key(entry.tied)
+    tied_to = entry.tied and as_key(entry.tied)
     return replace(
         changed,
         fixed=entry.fixed is not None,

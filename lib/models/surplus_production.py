@@ -11,14 +11,15 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from lib.estimation.fitting import Start
-from lib.estimation.likelihoods import lognormal_index, smooth_floor
+from lib.estimation.fitting import Fit, Start
+from lib.estimation.likelihoods import smooth_floor
 from lib.estimation.objective import Evaluation
-from lib.estimation.parameters import Parameter, ParameterSpace, Values
+from lib.estimation.parameters import Parameter, Values
 from lib.estimation.recorded import Numeric
 from lib.inputs.names import slug
 from lib.inputs.settings import SurplusProductionSettings
-from lib.models.protocol import configure
+from lib.models import observed_index
+from lib.models.protocol import configure, values_at
 
 SHAPES = {"schaefer": 1.0, "fox": 0.0}
 EXTINCT = 1e-3  # a share of K
@@ -61,6 +62,7 @@ class SurplusProduction:
     settings: SurplusProductionSettings
     catch_t: pd.DataFrame
     index: pd.DataFrame
+    measure = "biomass"
 
     @property
     def years(self) -> np.ndarray:
@@ -72,7 +74,7 @@ class SurplusProduction:
 
     @property
     def index_sd(self) -> str:
-        return self.settings.index_sd or ("cv-plus-extra" if "cv" in self.index else "by-series")
+        return observed_index.sd_mode(self.settings, self.index)
 
     @property
     def step_year(self) -> int | None:
@@ -99,18 +101,14 @@ class SurplusProduction:
             parameters.append(Parameter("shape", 1.0, -0.9, 10, title="the shape p"))
         if self.settings.biomass_step:
             parameters.append(Parameter("biomass_step", 1.0, 0.05, 20, log_scale=True, title="the biomass step"))
-        if self.index_sd == "cv-plus-extra":
-            parameters += [
-                Parameter("extra_variance", 0.02, 0, 10, label=slug(series) or None, may_rest_on_lower_bound=True)
-                for series in self.index["series"].unique()
-            ]
-        configured = configure(parameters, self.settings.parameters)
+        parameters += observed_index.parameters(self.settings, self.index)
+        configured = configure(parameters, self.settings)
         return [parameter for parameter in configured if parameter.name != "biomass_step" or self.step_year]
 
     def shape(self, values: Values) -> Numeric:
         return _nonzero(values.get("shape", SHAPES.get(self.settings.form)))
 
-    def project(self, values: Values) -> tuple[Numeric, Numeric, dict[str, Numeric]]:
+    def run(self, values: Values) -> tuple[Numeric, Numeric, dict[str, Numeric]]:
         """Depletion at the start and at the end of each year, by region, and the penalties for impossible stocks."""
         r, shape, k_t = values["r"], self.shape(values), values["k_t"] * np.ones(len(self.regions))
         penalties = {}
@@ -135,26 +133,10 @@ class SurplusProduction:
 
     def evaluate(self, values: Values) -> Evaluation:
         r, shape, k_t = values["r"], self.shape(values), values["k_t"] * np.ones(len(self.regions))
-        starts, ends, penalties = self.project(values)
+        starts, ends, penalties = self.run(values)
 
         seen_t = k_t * (starts if self.settings.index_timing == "start" else (starts + ends) / 2)
-        seen_t = np.concatenate([seen_t, seen_t.sum(axis=1, keepdims=True)], axis=1)  # column −1 is the total
-        rows, columns = (
-            self.index["year"].to_numpy() - self.years[0],
-            self.catch_t.columns.get_indexer(self.index["region"]),
-        )
-        series = pd.factorize(self.index["series"])[0]
-        variance = None
-        if self.index_sd.startswith("cv"):
-            extra = values.get("extra_variance", 0.0) * np.ones(series.max() + 1)
-            variance = np.log1p(self.index["cv"].to_numpy() ** 2) + extra[series]
-        index = lognormal_index(
-            self.index["index"].to_numpy(),
-            seen_t[rows, columns],
-            catchability_groups=self.index.groupby(["series", "region"], sort=False).ngroup().to_numpy(),
-            sd_groups=series * (self.index_sd == "by-series"),
-            variance=variance,
-        )
+        index = observed_index.fit_index(self.settings, self.index, self.catch_t, seen_t, values)
 
         depletion = np.concatenate([starts, ends[-1:]])  # to the start of the year after the last
         biomass_t, catch_t = k_t * depletion, self.catch_t.to_numpy()
@@ -180,23 +162,22 @@ class SurplusProduction:
             "expected_index": index.expected,
             "index_sd": np.sqrt(index.variance),
         }
-        return Evaluation({"index": index.negative_log_likelihood}, derived, penalties)
+        return Evaluation(index.components, derived, penalties)
 
     def starts(self, parameters: list[Parameter]) -> list[Start]:
         """For several rates and first states, the K in each region at which the catch depletes it little or much.
 
         A search that starts from a stock too small to bear its catch seldom finds its way back.
         """
-        space = ParameterSpace(parameters)
-        values = space.gather(space.elements(space.point({})))
-        free = {parameter.name for parameter in space.free}
+        values = values_at(parameters, {})
+        free = {parameter.name for parameter in parameters if parameter.free}
         rates = [0.06, 0.2, 0.6] if "r" in free else [values["r"]]
         firsts = [0.35, 0.9] if "initial_depletion" in free else [np.mean(values.get("initial_depletion", 1.0))]
         trials = np.array(list(itertools.product(rates, firsts)))
         multiples = np.geomspace(1, GREATEST_K_IN_CATCHES, 400)
         k_t = multiples[:, None, None] * self.catch_t.max().to_numpy() * np.ones((len(trials), 1))
         with np.errstate(all="ignore"):
-            ends = self.project(values | {"r": trials[:, :1], "initial_depletion": trials[:, 1:], "k_t": k_t})[1]
+            ends = self.run(values | {"r": trials[:, :1], "initial_depletion": trials[:, 1:], "k_t": k_t})[1]
         lowest = ends.min(axis=0) / np.minimum(trials[:, 1:], 1)
         starts: list[Start] = []
         for share_left, (i, (r, first)) in itertools.product([0.15, 0.4, 0.75], enumerate(trials)):
@@ -207,10 +188,21 @@ class SurplusProduction:
         return starts
 
     def simulate(self, values: Values, rng: np.random.Generator) -> Self:
-        derived = self.evaluate(values).derived
-        return replace(
-            self, index=self.index.assign(index=derived["expected_index"] * rng.lognormal(0, derived["index_sd"]))
-        )
+        return replace(self, index=observed_index.simulate(self.index, self.evaluate(values).derived, rng))
 
-    def until(self, year: int) -> Self:
-        return replace(self, catch_t=self.catch_t.loc[:year], index=self.index[self.index["year"] <= year])
+    def residuals(self, fitted: Fit) -> pd.DataFrame:
+        return observed_index.residuals(self.index, fitted)
+
+    def noise_count(self, future_years: int) -> int:
+        return 0  # the stock has no randomness of its own
+
+    def forecast(self, values: Values, catch_t: pd.DataFrame, noise: Numeric) -> tuple[Numeric, Numeric]:
+        steady_years = [year for year in self.settings.equilibrium_years or self.years[:5] if year in self.years]
+        settings = self.settings.model_copy(
+            update={"equilibrium_years": steady_years, "biomass_step": self.step_year and self.settings.biomass_step}
+        )
+        starts, ends, _ = replace(self, settings=settings, catch_t=pd.concat([self.catch_t, catch_t])).run(values)
+        k_t, future = values["k_t"] * np.ones(len(self.regions)), slice(len(self.years), None)
+        taken_t = k_t * (starts + production(starts, values["r"], self.shape(values)) - ends)[future]
+        untaken = 1 - taken_t.sum() / catch_t.to_numpy().sum() if catch_t.any(axis=None) else 0.0
+        return np.concatenate([starts, ends[-1:]]) @ k_t / k_t.sum(), untaken

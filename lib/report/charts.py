@@ -114,7 +114,15 @@ def curves(
     across = _axis("x", x, type="log", nice=False) if log_x else _axis("x", x, zero=False, nice=False, padding=8)
     position: dict[str, Any] = {
         "x": across,
-        "y": _axis("y", y, **({"domain": [0, y_limit], "nice": False} if y_limit else {})),
+        "y": _axis(
+            "y",
+            y,
+            **(
+                {"domain": [min(0, max(rows["y"].min(), -y_limit)), min(y_limit, rows["y"].max())], "nice": False}
+                if y_limit
+                else {}
+            ),
+        ),
     }
     banded = "lower" in rows and rows["lower"].notna().any()
     tooltip = _tooltip(fields | ({"lower": "Lower 95%", "upper": "Upper 95%"} if banded else {}))

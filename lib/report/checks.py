@@ -5,28 +5,26 @@ from collections.abc import Callable
 from lib.biology.life_history import LifeHistory
 from lib.catch.history import catch_history, has_catch
 from lib.inputs.assessment import Assessment
-from lib.inputs.errors import InputError, suggest
+from lib.inputs.errors import InputError
 from lib.inputs.text import encoding_is_guessed
-from lib.models.production_cases import production_cases
-from lib.report.contents import MODEL_CHAPTERS, chapters_of
+from lib.management.projections import projected_case
+from lib.models.diagnostics import diagnosed_cases
+from lib.models.registry import MODELS, chosen_fit
+from lib.report.contents import chapters_of
 
 
 def _check_summary(assessment: Assessment) -> None:
-    models = [chapter for chapter in chapters_of(assessment) if chapter in MODEL_CHAPTERS]
-    chosen = assessment.settings.summary
-    if chosen.model and chosen.model not in models:
-        raise assessment.error(("summary", "model"), f"no such model is in `chapters`. {suggest(chosen.model, models)}")
-    if chosen.case and models:
-        cases = getattr(assessment.settings, chosen.model or models[-1]).cases
-        if chosen.case not in cases:
-            raise assessment.error(("summary", "case"), f"there is no such case. {suggest(chosen.case, cases)}")
+    if assessment.settings.summary.model_fields_set:
+        chosen_fit(assessment, assessment.settings.summary, "summary")
 
 
 CHECKS: dict[str, Callable[[Assessment], object]] = {
     "summary": _check_summary,
     "biology": LifeHistory,
     "catch_history": catch_history,
-    "surplus_production": production_cases,
+    **MODELS,
+    "projections": projected_case,
+    "diagnostics": diagnosed_cases,
     "reproduction": Assessment.published,
 }
 

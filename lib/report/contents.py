@@ -9,10 +9,13 @@ import yaml
 from lib.inputs.assessment import Assessment
 from lib.inputs.locations import BOOK
 
-MODEL_CHAPTERS = ("surplus_production",)
+MODEL_CHAPTERS = ("surplus_production", "age_structured")
 NEEDS: dict[str, tuple[str, ...]] = {
-    "summary": MODEL_CHAPTERS,
+    "summary": (*MODEL_CHAPTERS, "projections", "diagnostics"),
     "surplus_production": ("catch_history",),
+    "age_structured": ("biology", "catch_history"),
+    "projections": MODEL_CHAPTERS,
+    "diagnostics": MODEL_CHAPTERS,
 }
 
 

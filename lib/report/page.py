@@ -1,5 +1,6 @@
 """What a chapter writes with: prose, numbered figures and tables, source code, and results."""
 
+import functools
 import inspect
 import math
 import re
@@ -142,6 +143,7 @@ class Page:
         """Pass a model's finding on to the summary."""
         self.findings[finding.case] = finding
 
+    @functools.cache  # noqa: B019 - a page lasts as long as its notebook
     def earlier_chapters(self) -> list[ExecutedChapter]:
         """The chapters that this one needs. Outside a build, they are run now."""
         if (paths := execute.chapters_passed_in()) is not None:
@@ -151,6 +153,10 @@ class Page:
             runs = execute.plan(self.assessment, needed, Path(folder))
             execute.run_all(runs, Path(folder))
             return [ExecutedChapter.read(run.path) for run in runs if run.chapter in needed]
+
+    def earlier_finding(self, model: str, case: str) -> Finding:
+        findings = (finding for chapter in self.earlier_chapters() for finding in chapter.findings)
+        return next(finding for finding in findings if (finding.model, finding.case) == (model, case))
 
     def close(self) -> None:
         """End the chapter: store its results in the notebook."""

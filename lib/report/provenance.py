@@ -13,7 +13,19 @@ from lib.inputs.locations import LIBRARY
 from lib.inputs.settings import FORMAT
 
 PACKAGES = (
-    *("stockbook", "numpy", "scipy", "pandas", "numba", "pydantic", "python-calamine", "vl-convert-python"),
+    *(
+        "stockbook",
+        "numpy",
+        "scipy",
+        "pandas",
+        "numba",
+        "statsmodels",
+        "nutpie",
+        "arviz",
+        "pydantic",
+        "python-calamine",
+        "vl-convert-python",
+    ),
     *("jupyter-book", "jupytext", "papermill", "pypandoc_binary", "typst"),
 )
 
@@ -53,7 +65,8 @@ def manifest(assessment: Assessment, chapters: dict[str, str], complete: bool) -
         **settings.model_dump(include={"title", "subtitle", "authors", "references"}),
         **provenance(assessment),
         "settings": assessment.file.data,
-        "seeds": {f"tables.{name}": table.seed for name, table in settings.tables.items() if table.seed is not None},
+        "seeds": {"seed": settings.seed}
+        | {f"tables.{name}": table.seed for name, table in settings.tables.items() if table.seed is not None},
         "chapters": chapters,
         "complete": complete,
     }

@@ -9,9 +9,12 @@ import pandas as pd
 from lib.inputs.assessment import Assessment, inside, read_folder
 from lib.inputs.errors import InputError
 from lib.inputs.locations import find_folder
+from lib.models.age_cases import simulate_ages
 
 # By table name. Each is given the assessment without its seeded tables, and rounds what it draws.
-SIMULATORS: dict[str, Callable[[Assessment, np.random.Generator], pd.DataFrame]] = {}
+SIMULATORS: dict[str, Callable[[Assessment, np.random.Generator], pd.DataFrame]] = {
+    "ages": simulate_ages,
+}
 
 
 def simulated_tables(folder: Path) -> dict[Path, str]:

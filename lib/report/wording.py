@@ -38,6 +38,11 @@ def interval(quantity: Quantity, write: Callable[[float], str] = number) -> str:
     return "–".join(map(write, quantity.interval)) if quantity.interval else ""
 
 
+def span(values: list[float], write: Callable[[float], str] = number) -> str:
+    """From the least to the greatest."""
+    return "–".join(dict.fromkeys(map(write, (min(values), max(values))))) if values else BLANK
+
+
 def with_interval(quantity: Quantity, write: Callable[[float], str] = number, unit: str = "", label: str = "") -> str:
     """'1,017 t (831–1,246 t)', with any label before the interval."""
     spread = f" ({label}{interval(quantity, write)}{unit})" if quantity.interval else ""

@@ -1,0 +1,199 @@
+"""Every diagnostic of one fit, each against its threshold."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from lib.estimation import mcmc
+from lib.estimation.fitting import Fit
+from lib.estimation.profiles import RISE_95
+from lib.estimation.recorded import Numeric
+from lib.estimation.replicates import generators
+from lib.estimation.verdict import GRADIENT_LIMIT
+from lib.inputs.assessment import Assessment
+from lib.models import diagnostics, retrospective
+from lib.models.cases import Case
+from lib.models.observed_index import INDEX
+from lib.models.protocol import PopulationModel, as_key, values_at
+from lib.models.registry import MODELS
+from lib.models.self_test import self_test
+
+SAME_FIT = 0.01  # in negative log-likelihood
+NOT_DATA = ("total", "priors", "recruitment")
+
+
+@dataclass(frozen=True)
+class Check:
+    key: str
+    title: str
+    least: float | None
+    greatest: float | None
+    measure: Callable[["Diagnosis"], Numeric | None]
+    setting: str = ""  # the count that turns it off at zero
+
+    @property
+    def threshold(self) -> str:
+        if self.least is None or self.greatest is None:
+            return f"at most {self.greatest:g}" if self.least is None else f"at least {self.least:g}"
+        return f"{self.least:g} to {self.greatest:g}".replace("-", "−")
+
+    def passes(self, value: float) -> bool:
+        return (self.least is None or value >= self.least) and (self.greatest is None or value <= self.greatest)
+
+
+def _unless_empty(values: pd.Series, summarise: Callable[[pd.Series], float]) -> float | None:
+    return float(summarise(values.dropna())) if values.count() else None
+
+
+CHECKS = (
+    Check("converged", "Converged (1 is yes)", 1, None, lambda d: d.fit.converged),
+    Check("max_gradient", "Largest gradient", None, GRADIENT_LIMIT, lambda d: d.fit.verdict.max_gradient),
+    Check(
+        "better_jitters", "Jittered starts that fit better", None, 0, lambda d: (d.jitters < -SAME_FIT).sum(), "jitters"
+    ),
+    Check("index_rmse", "RMSE of the log index", None, 0.3, lambda d: d.index_rmse),
+    Check(
+        "runs_p",
+        "Runs test, least adjusted p",
+        0.05,
+        None,
+        lambda d: min(1, d.by_series["runs_p"].min() * len(d.by_series)),
+    ),
+    Check("conflict", "Conflict among data in the profiles", None, round(RISE_95, 2), lambda d: d.conflict),
+    Check(
+        "peels_converged",
+        "Share of peels converged",
+        1,
+        None,
+        lambda d: np.mean([not p.problem for p in d.peels]),
+        "peels",
+    ),
+    Check(
+        "mohns_rho",
+        "Mohn's rho",
+        -0.15,
+        0.2,
+        lambda d: retrospective.mohns_rho(d.fit.value("biomass_t"), d.peels),
+        "peels",
+    ),
+    Check(
+        "mase",
+        "Hindcast error (MASE)",
+        None,
+        1,
+        lambda d: retrospective.mase(retrospective.all_hindcasts(d.peels)),
+        "peels",
+    ),
+    Check(
+        "self_test_converged",
+        "Self-test, share converged",
+        0.9,
+        None,
+        lambda d: d.self_test["converged"].mean(),
+        "self_tests",
+    ),
+    Check(
+        "self_test_bias",
+        "Self-test, median error",
+        -0.05,
+        0.05,
+        lambda d: _unless_empty(d.self_test["error"], np.median),
+        "self_tests",
+    ),
+    Check(
+        "self_test_coverage",
+        "Self-test, coverage",
+        0.85,
+        None,
+        lambda d: _unless_empty(d.self_test["covered"], np.mean),
+        "self_tests",
+    ),
+    Check("rhat_max", "MCMC, largest R-hat", None, 1.01, lambda d: d.mixing[0].max(), "mcmc_draws"),
+    Check("ess_min", "MCMC, least effective sample", 400, None, lambda d: d.mixing[1].min(), "mcmc_draws"),
+    Check("divergences", "MCMC, divergences", None, 0, lambda d: d.posterior.divergences, "mcmc_draws"),
+)
+_WITHOUT_CONVERGENCE = ("converged", "max_gradient")
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """Each diagnostic is worked out when it is first asked for."""
+
+    assessment: Assessment
+    model_name: str
+    case: Case[PopulationModel]
+    fit: Fit
+
+    def _generators(self, purpose: str, count: int) -> list[np.random.Generator]:
+        return generators(self.assessment.settings.seed, f"{self.model_name} {purpose}", count)
+
+    def runs(self, setting: str) -> bool:
+        return self.fit.converged and (not setting or getattr(self.assessment.settings.diagnostics, setting) > 0)
+
+    def scores(self) -> Iterator[tuple[Check, float | None, str]]:
+        """Each check's value, or else None and the reason."""
+        for check in CHECKS:
+            if check.key not in _WITHOUT_CONVERGENCE and not self.runs(check.setting):
+                yield check, None, self.fit.reason or f"diagnostics.{check.setting} is zero"
+            elif (value := check.measure(self)) is None or not np.isfinite(value):
+                yield check, None, "the data or the refits give nothing to measure it on"
+            else:
+                yield check, float(value), ""
+
+    @cached_property
+    def jitters(self) -> np.ndarray:
+        return diagnostics.jitter(self.fit, self._generators("jitter", self.assessment.settings.diagnostics.jitters))
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        return self.case.model.residuals(self.fit)
+
+    @cached_property
+    def by_series(self) -> pd.DataFrame:
+        return diagnostics.residual_summary(self.residuals)
+
+    @property
+    def index_rmse(self) -> float | None:
+        residuals = self.residuals.loc[self.residuals["data"] == INDEX, "residual"]
+        return _unless_empty(residuals, lambda e: np.sqrt(np.mean(e**2)))
+
+    @cached_property
+    def profiles(self) -> dict[str, pd.DataFrame]:
+        keys = self.assessment.settings.diagnostics.profiles.get(self.model_name) or [
+            self.fit.objective.space.free[0].key
+        ]
+        return {as_key(key): diagnostics.component_profile(self.case.model, self.fit, as_key(key)) for key in keys}
+
+    @property
+    def conflict(self) -> float | None:
+        """The most that any one kind of data would gain by moving a profiled parameter. It takes two to conflict."""
+        data = [parts.drop(columns=list(NOT_DATA), errors="ignore") for parts in self.profiles.values()]
+        return max(0.0, *(-parts.min(axis=None) for parts in data)) if data[0].shape[1] > 1 else None
+
+    @cached_property
+    def peels(self) -> list[retrospective.Peel]:
+        def cut_at(year: int) -> PopulationModel:
+            return MODELS[self.model_name](self.assessment.until(year).with_case(self.model_name, self.case.name))[
+                self.case.name
+            ].model
+
+        return retrospective.retrospective(
+            self.case.model, self.fit, cut_at, self.assessment.settings.diagnostics.peels
+        )
+
+    @cached_property
+    def self_test(self) -> pd.DataFrame:
+        rngs = self._generators("self-test", self.assessment.settings.diagnostics.self_tests)
+        return self_test(self.case.model, values_at(self.fit.parameters, self.fit.end_point), rngs)
+
+    @cached_property
+    def posterior(self) -> mcmc.Posterior:
+        settings = self.assessment.settings.diagnostics
+        return mcmc.sample(self.fit, settings.mcmc_draws, settings.mcmc_chains, self._generators("mcmc", 1)[0])
+
+    @cached_property
+    def mixing(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.posterior.mixing()
