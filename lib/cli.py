@@ -36,7 +36,10 @@ def build(
     ] = None,
     overrides: Overrides = None,
     no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Do not typeset the PDF.")] = False,
-    jobs: Annotated[int | None, typer.Option(min=1, help="Chapters to run at once. By default, one a core.")] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, help="How many cores to use. By default, all.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="Run replicates on this Dask cluster.", metavar="ADDRESS")
+    ] = None,
 ) -> None:
     """Run the chapters, and write the results, the PDF and the site."""
     started = time.monotonic()
@@ -54,6 +57,7 @@ def build(
             overrides=overrides or (),
             with_pdf=not no_pdf,
             jobs=jobs,
+            scheduler=scheduler,
             progress=progress,
         )
     for name, stored in built.items():

@@ -12,6 +12,7 @@ from conftest import ROOT, shared_file
 import lib
 from lib.inputs.locations import bundled_assessments
 from lib.report import reproduction
+from lib.report.simulate import simulated_tables
 
 NAMES = bundled_assessments()
 
@@ -68,6 +69,15 @@ def test_notebooks_show_no_warnings_and_no_paths(book, name):
         text = chapter.path.read_text(encoding="utf-8")
         assert str(ROOT) not in text
         assert str(book) not in text
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_simulated_tables_follow_from_their_seeds(name):
+    assessment = lib.load(name)
+    seeded = [table for table in assessment.settings.tables.values() if table.seed is not None]
+    assert [table for table in assessment.settings.tables.values() if table.basis == "simulated"] == seeded
+    for path, text in simulated_tables(assessment.file.path.parent).items() if seeded else ():
+        assert path.read_text(encoding="utf-8") == text
 
 
 def test_the_manifest_records_the_inputs(redthroat):

@@ -16,7 +16,8 @@ from conftest import COMMAND, ROOT, stockbook, write_folder
 from test_biology import simulated_fish
 
 import lib
-from lib.report import contents, execute, provenance
+from lib.inputs import hashes
+from lib.report import contents, execute
 from lib.report.output import open_output
 
 MARKUP = '<b>x</b> #panic("y") {ref}`z` $1 *a* [b](c) \\'
@@ -41,7 +42,7 @@ def first_build(tmp_path_factory):
     assert stockbook("new", "my stock", cwd=root).returncode == 0
     finished = stockbook("build", "my stock", cwd=root)
     assert finished.returncode == 0, finished.stderr
-    assert "(4 of 4)" in finished.stdout
+    assert "(6 of 6)" in finished.stdout
     return root
 
 
@@ -74,11 +75,11 @@ def test_every_kind_of_change_makes_its_chapters_run_again(built, tmp_path, monk
         runs = execute.plan(assessment, contents.chapters_of(assessment), out / ".stockbook/executed")
         return {run.chapter for run in runs if not run.path.exists()}
 
-    everything = {"summary", "data", "catch_history", "surplus_production"}
+    everything = {"summary", "data", "catch_history", "surplus_production", "projections", "diagnostics"}
     library = shutil.copytree(ROOT / "lib", tmp_path / "copy/lib", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copytree(ROOT / "chapters", tmp_path / "copy/chapters")
     shutil.copy(ROOT / "_toc.yml", tmp_path / "copy")
-    monkeypatch.setattr(provenance, "LIBRARY", library)
+    monkeypatch.setattr(hashes, "LIBRARY", library)
     monkeypatch.setattr(contents, "BOOK", tmp_path / "copy")
     assert outdated() == set()
     assert outdated(final_year=2020) == outdated(overrides=["surplus_production.form=fox"]) == everything
@@ -86,7 +87,7 @@ def test_every_kind_of_change_makes_its_chapters_run_again(built, tmp_path, monk
         folder / "index.csv": everything,
         folder / "assessment.yml": everything,
         library / "estimation/replay.py": everything,
-        tmp_path / "copy/chapters/surplus_production.py": {"surplus_production", "summary"},
+        tmp_path / "copy/chapters/surplus_production.py": everything - {"data", "catch_history"},
         tmp_path / "copy/chapters/data.py": {"data"},
     }.items():
         original = path.read_bytes()
@@ -177,13 +178,15 @@ def test_an_awkward_stock_joins_the_site_beside_the_first(built, tmp_path):
     )
     index = pd.DataFrame({"year": years[-20:], "index": 1 + np.arange(20) / 50})
     settings = {
-        "chapters": ["catch_history", "surplus_production"],
+        "chapters": ["catch_history", "surplus_production", "projections", "diagnostics"],
         "surplus_production": {"initial_biomass": "unfished"},
     }
     folder = write_folder(tmp_path / "awkward", {"catch": catch, "index": index}, title=MARKUP, **settings)
     stored = lib.build([folder], out)["awkward"]
 
     assert stored.results["summary.depletion"]["value"] is None
+    assert stored.results["diagnostics.surplus_production.mohns_rho"]["value"] is None
+    assert {result["value"] for key, result in stored.results.items() if key.startswith("projections")} == {None}
     assert "no status, yield or advice is given" in prose(stored, "summary")
     landing = (out / "html/index.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;x&lt;/b&gt;" in landing
@@ -211,23 +214,17 @@ def test_biology_alone_builds_from_fish_records(tmp_path):
     assert "five fish" in results["biology.linf_mm.island"]["reason"]
 
 
-@pytest.mark.parametrize("chapter", ["biology", "summary"])
-def test_a_chapter_runs_alone_on_its_defaults(tmp_path, chapter):
-    """The summary has to run the chapters that it needs."""
-    executed = tmp_path / "executed.ipynb"
-    command = [
-        sys.executable,
-        "-m",
-        "jupytext",
-        "--to",
-        "ipynb",
-        "--execute",
-        f"{chapter}.py",
-        "--output",
-        executed,
-        "--run-path",
-        ".",
-    ]
-    subprocess.run(command, cwd=ROOT / "chapters", check=True, capture_output=True)
-    cells = json.loads(executed.read_text(encoding="utf-8"))["cells"]
-    assert any("<svg" in "".join(output["data"]["text/html"]) for cell in cells for output in cell.get("outputs", []))
+def run_alone(source, cwd):
+    command = [sys.executable, "-m", "jupytext", "--from", "py:percent", "--to", "ipynb", "--execute", "--output", "-"]
+    executed = subprocess.run(command, cwd=cwd, input=source, check=True, capture_output=True, encoding="utf-8").stdout
+    cells = json.loads(executed)["cells"]
+    return "".join("".join(output["data"]["text/html"]) for cell in cells for output in cell.get("outputs", []))
+
+
+def test_a_chapter_runs_alone_on_its_defaults():
+    assert "<svg" in run_alone(contents.chapter_source("catch_history").read_text(encoding="utf-8"), ROOT / "chapters")
+
+
+def test_a_chapter_on_its_own_runs_those_that_it_needs(built):
+    source = contents.chapter_source("projections").read_text(encoding="utf-8")
+    assert "Under target" in run_alone(source.replace("assessment = None", 'assessment = "my stock"'), built[0].parent)

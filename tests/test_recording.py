@@ -78,6 +78,25 @@ def test_each_operation_agrees_with_finite_differences(operation, seed):
     np.testing.assert_allclose(jacobian, expected, rtol=1e-6, atol=1e-6)
 
 
+@given(st.lists(st.tuples(st.integers(1, 60), st.integers(0, 2), st.integers(0, 2)), min_size=1, max_size=5), seeds)
+def test_long_blocks_agree_however_they_are_cut_into_runs(stretches, seed):
+    rng = np.random.default_rng(seed)
+    left, right = (
+        np.concatenate([rng.integers(10) + stretch[side] * np.arange(stretch[0]) for stretch in stretches])
+        for side in (1, 2)
+    )
+
+    def function(x):
+        a, b = x[left], x[right]
+        return (a * b + a) * (b - a) + (a + b) * (a - b) * a
+
+    point = rng.uniform(-1, 1, 130)
+    value, jacobian = replay(function, point)
+    expected = np.stack([function(point + 1e-30j * step).imag / 1e-30 for step in np.eye(130)], axis=-1)
+    np.testing.assert_allclose(value, function(point), atol=1e-14)
+    np.testing.assert_allclose(jacobian, expected, atol=1e-13)
+
+
 def test_updates_in_place_behave_as_in_numpy():
     def function(x):
         a = x * 2

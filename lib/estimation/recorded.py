@@ -149,13 +149,15 @@ class Recorded(NDArrayOperatorsMixin):
     __bool__ = __float__ = __int__ = __index__ = __array__ = _refuse
 
 
-def _operation(code: int, a: Numeric, b: Numeric, reduce: bool = False) -> Recorded:
-    return (a if isinstance(a, Recorded) else b)._apply(code, a, b, reduce=reduce)
+def _dot(a: Numeric, b: Numeric) -> Recorded:
+    a, b = (a, b) if isinstance(a, Recorded) else (b, a)
+    return a._apply(replay.DOT if isinstance(b, Recorded) else replay.DOT_CONSTANT, a, b, reduce=True)
 
 
 def _power(base: Numeric, exponent: Numeric) -> Recorded:
     is_square = isinstance(exponent, int | float) and exponent == 2
-    return base * base if is_square else _operation(replay.POWER, base, exponent)
+    recorded = base if isinstance(base, Recorded) else exponent
+    return base * base if is_square else recorded._apply(replay.POWER, base, exponent)
 
 
 def _matmul(a: Numeric, b: Numeric) -> Recorded:
@@ -166,7 +168,7 @@ def _matmul(a: Numeric, b: Numeric) -> Recorded:
         a, b = (
             (a, np.swapaxes(b, -1, -2)) if a.ndim == 1 else (a[..., None, :], np.swapaxes(b, -1, -2)[..., None, :, :])
         )
-    return _operation(replay.DOT, a, b, reduce=True)
+    return _dot(a, b)
 
 
 _OPERATIONS: dict[Any, int] = {
@@ -189,7 +191,7 @@ _OPERATIONS: dict[Any, int] = {
 _COMPOSITES: dict[Any, Callable[..., Any]] = {
     np.power: _power,
     np.matmul: _matmul,
-    np.vecdot: lambda a, b: _operation(replay.DOT, a, b, reduce=True),
+    np.vecdot: _dot,
     np.negative: lambda a: a * -1.0,
     np.square: lambda a: a * a,
     np.greater: lambda a, b: np.less(b, a),

@@ -1,7 +1,9 @@
 """Numba kernels that replay a recorded calculation forwards for its value and backwards for its gradient.
 
 A record is a list of blocks. A block applies one operation to `count` elements and writes them to consecutive slots.
-Its row holds (operation, first output slot, count, offset into `operands`, terms per element).
+Its row holds (operation, first output slot, count, a, b, terms per element). `a` and `b` are where its two lists of
+operand slots start in `operands`. In a *run* they are slots themselves, and the operands follow on from them or, for
+a scalar, stay put. Runs need no lookups, and compile to vector instructions.
 
 The kernels share this module because numba's cache misses edits to a kernel in another file.
 """
@@ -14,12 +16,15 @@ from numpy.typing import NDArray
 
 ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, LESS, LESS_EQUAL, SELECT, SUM, DOT = range(10)
 EXP, LOG, EXPM1, LOG1P, SQRT, EXPIT, LOG_EXPIT, NORMAL_CDF, LOG_GAMMA = range(10, 19)
+RUN_ADD, RUN_SUBTRACT, RUN_MULTIPLY, SCALAR_ADD, SCALAR_SUBTRACT, SCALAR_MULTIPLY = range(19, 25)  # the scalar is a
+DOT_CONSTANT = 25  # b needs no derivative
 
 Floats = NDArray[np.float64]
-Blocks = NDArray[np.int64]
 Slots = NDArray[np.uint32]  # unsigned, so that numba skips its test for negative indices
+Blocks = Slots
 
-kernel = njit(cache=True, error_model="numpy", nogil=True)
+# Nothing here allocates, so reference counting is off: it would cost more than a short block does.
+kernel = njit(cache=True, error_model="numpy", nogil=True, _nrt=False)
 
 
 @kernel
@@ -73,12 +78,68 @@ def _unary_slope(operation: int, x: float, y: float) -> float:
     return _digamma(x)
 
 
+@njit(cache=True, nogil=True, _nrt=False, fastmath={"reassoc"})
+def _scalar_backward(operation: int, scalar: float, run: Floats, slope: Floats, run_slope: Floats) -> float:
+    """Returns the scalar's share. The order of that sum is left to the compiler."""
+    total = 0.0
+    if operation == SCALAR_MULTIPLY:
+        for i in range(len(slope)):
+            total += slope[i] * run[i] if slope[i] != 0 else 0.0
+            run_slope[i] += slope[i] * scalar if slope[i] != 0 else 0.0
+    else:
+        sign = 1.0 if operation == SCALAR_ADD else -1.0
+        for i in range(len(slope)):
+            total += slope[i]
+            run_slope[i] += sign * slope[i]
+    return total
+
+
+@kernel
+def _run_forward(operation: int, a: Floats, b: Floats, out: Floats) -> None:
+    scalar, sign = a[0], 1.0 if operation in (RUN_ADD, SCALAR_ADD) else -1.0
+    if operation == RUN_MULTIPLY:
+        for i in range(len(out)):
+            out[i] = a[i] * b[i]
+    elif operation == SCALAR_MULTIPLY:
+        for i in range(len(out)):
+            out[i] = scalar * b[i]
+    elif operation >= SCALAR_ADD:
+        for i in range(len(out)):
+            out[i] = scalar + sign * b[i]
+    else:
+        for i in range(len(out)):
+            out[i] = a[i] + sign * b[i]
+
+
+@kernel
+def _run_backward(operation: int, a: Floats, b: Floats, slope: Floats, a_slope: Floats, b_slope: Floats) -> None:
+    if operation >= SCALAR_ADD:
+        share = _scalar_backward(operation, a[0], b, slope, b_slope)  # first, since the run may hold the scalar too
+        a_slope[0] += share
+    elif operation == RUN_MULTIPLY:
+        for i in range(len(slope)):
+            a_slope[i] += slope[i] * b[i] if slope[i] != 0 else 0.0
+        for i in range(len(slope)):
+            b_slope[i] += slope[i] * a[i] if slope[i] != 0 else 0.0
+    else:
+        sign = 1.0 if operation == RUN_ADD else -1.0
+        for i in range(len(slope)):
+            a_slope[i] += slope[i]
+        for i in range(len(slope)):
+            b_slope[i] += sign * slope[i]
+
+
 @kernel
 def forward(blocks: Blocks, operands: Slots, values: Floats) -> None:
     """Fill every computed slot of `values`."""
     for row in range(len(blocks)):
-        operation, first, count, offset, terms = blocks[row]
-        out, a, b = values[first : first + count], operands[offset:], operands[offset + count * terms :]
+        operation, first, count = blocks[row, 0], blocks[row, 1], blocks[row, 2]
+        at_a, at_b, terms = blocks[row, 3], blocks[row, 4], blocks[row, 5]
+        out = values[first : first + count]
+        if RUN_ADD <= operation <= SCALAR_MULTIPLY:
+            _run_forward(operation, values[at_a:], values[at_b:], out)
+            continue
+        a, b = operands[at_a:], operands[at_b:]
         if operation == MULTIPLY:
             for i in range(count):
                 out[i] = values[a[i]] * values[b[i]]
@@ -91,7 +152,7 @@ def forward(blocks: Blocks, operands: Slots, values: Floats) -> None:
         elif operation == DIVIDE:
             for i in range(count):
                 out[i] = values[a[i]] / values[b[i]]
-        elif operation == DOT:
+        elif operation in (DOT, DOT_CONSTANT):
             for i in range(count):
                 total = 0.0
                 for j in range(np.uint64(i * terms), np.uint64((i + 1) * terms)):
@@ -132,13 +193,30 @@ def backward(blocks: Blocks, operands: Slots, values: Floats, slopes: Floats, ou
 
     Elements with no effect on the output are skipped, so a NaN in the unused branch of a `where` does no harm.
     """
-    slopes[:] = 0
+    for i in range(len(slopes)):
+        slopes[i] = 0
     slopes[output] = 1
     for row in range(len(blocks) - 1, -1, -1):
-        operation, first, count, offset, terms = blocks[row]
+        operation, first, count = blocks[row, 0], blocks[row, 1], blocks[row, 2]
+        at_a, at_b, terms = blocks[row, 3], blocks[row, 4], blocks[row, 5]
         out, slope = values[first : first + count], slopes[first : first + count]
-        a, b = operands[offset:], operands[offset + count * terms :]
-        if operation in (MULTIPLY, DOT):
+        if RUN_ADD <= operation <= SCALAR_MULTIPLY:
+            _run_backward(operation, values[at_a:], values[at_b:], slope, slopes[at_a:], slopes[at_b:])
+            continue
+        a, b = operands[at_a:], operands[at_b:]
+        if operation == MULTIPLY:
+            for i in range(count):
+                s, left, right = slope[i], a[i], b[i]
+                if s != 0:
+                    slopes[left] += s * values[right]
+                    slopes[right] += s * values[left]
+        elif operation == DOT_CONSTANT:
+            for i in range(count):
+                s = slope[i]
+                if s != 0:
+                    for j in range(np.uint64(i * terms), np.uint64((i + 1) * terms)):
+                        slopes[a[j]] += s * values[b[j]]
+        elif operation == DOT:
             for i in range(count):
                 s = slope[i]
                 if s != 0:

@@ -1,5 +1,7 @@
 """The record of a calculation, and the programs that replay parts of it."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -7,6 +9,19 @@ from lib.estimation import replay
 from lib.estimation.replay import Floats
 
 SlotArray = NDArray[np.intp]
+Piece = tuple[int, int, int, int, SlotArray | tuple[int, int]]  # operation, first slot, count, terms, operands
+SHORTEST_RUN = 24
+# By operation and by how each operand moves from one element to the next: the run, and whether to swap its operands.
+_RUNS = {
+    (replay.ADD, 1, 1): (replay.RUN_ADD, False),
+    (replay.ADD, 0, 1): (replay.SCALAR_ADD, False),
+    (replay.ADD, 1, 0): (replay.SCALAR_ADD, True),
+    (replay.SUBTRACT, 1, 1): (replay.RUN_SUBTRACT, False),
+    (replay.SUBTRACT, 0, 1): (replay.SCALAR_SUBTRACT, False),
+    (replay.MULTIPLY, 1, 1): (replay.RUN_MULTIPLY, False),
+    (replay.MULTIPLY, 0, 1): (replay.SCALAR_MULTIPLY, False),
+    (replay.MULTIPLY, 1, 0): (replay.SCALAR_MULTIPLY, True),
+}
 
 
 class Tape:
@@ -17,9 +32,10 @@ class Tape:
         self.constants: list[tuple[SlotArray, Floats]] = []
         self.blocks: list[tuple[int, int, int, int]] = []
         self.operands: list[SlotArray] = []
+        self._pieces: dict[int, list[Piece]] = {}
 
     def _allocate(self, shape: tuple[int, ...]) -> SlotArray:
-        slots = np.arange(self.size, self.size + int(np.prod(shape))).reshape(shape)
+        slots = np.arange(self.size, self.size + math.prod(shape)).reshape(shape)
         self.size += slots.size
         return slots
 
@@ -31,13 +47,44 @@ class Tape:
 
     def append(self, operation: int, *operands: SlotArray, reduce: bool = False) -> SlotArray:
         """Record an elementwise operation or, with `reduce`, one that sums over the last axis."""
-        arrays = np.broadcast_arrays(*operands)
+        alike = all(array.shape == operands[0].shape for array in operands)
+        arrays = operands if alike else np.broadcast_arrays(*operands)
         shape, terms = (arrays[0].shape[:-1], arrays[0].shape[-1]) if reduce else (arrays[0].shape, 1)
         first = self.size
         slots = self._allocate(shape)
         self.blocks.append((operation, first, slots.size, terms))
         self.operands.append(np.concatenate([array.ravel() for array in arrays]))
         return slots
+
+    def pieces(self, row: int) -> list[Piece]:
+        """A block, cut into runs wherever its operands lie in order for long enough."""
+        operation, first, count, terms = self.blocks[row]
+        if count < SHORTEST_RUN or operation not in (replay.ADD, replay.SUBTRACT, replay.MULTIPLY):
+            return [(operation, first, count, terms, self.operands[row])]
+        if row not in self._pieces:
+            self._pieces[row] = _cut_into_runs(operation, first, self.operands[row].reshape(2, count))
+        return self._pieces[row]
+
+
+def _cut_into_runs(operation: int, first: int, operands: SlotArray) -> list[Piece]:
+    pieces: list[Piece] = []
+    done, count = 0, operands.shape[1]
+
+    def look_up_until(end: int) -> None:
+        if end > done:
+            pieces.append((operation, first + done, end - done, 1, operands[:, done:end].ravel()))
+
+    steps = operands[:, 1:] - operands[:, :-1]
+    edges = np.concatenate([[0], np.flatnonzero((steps[:, 1:] != steps[:, :-1]).any(axis=0)) + 1, [count - 1]])
+    for i in np.flatnonzero(edges[1:] - edges[:-1] >= SHORTEST_RUN - 1):
+        start, end = max(done, int(edges[i])), int(edges[i + 1]) + 1
+        if run := _RUNS.get((operation, *steps[:, edges[i]].tolist())):
+            look_up_until(start)
+            a, b = operands[:, start].tolist()
+            pieces.append((run[0], first + start, end - start, 1, (b, a) if run[1] else (a, b)))
+            done = end
+    look_up_until(count)
+    return pieces
 
 
 class Program:
@@ -55,14 +102,21 @@ class Program:
                 needed[tape.operands[row]] = True
                 kept.append(row)
         kept.reverse()
-        offsets = np.cumsum([0, *(tape.operands[row].size for row in kept)])
-        rows = [(*tape.blocks[row][:3], offsets[i], tape.blocks[row][3]) for i, row in enumerate(kept)]
-        self.blocks = np.array(rows, dtype=np.int64).reshape(-1, 5)
-        self.operands = np.concatenate([np.empty(0), *(tape.operands[row] for row in kept)]).astype(np.uint32)
+        pieces = [piece for row in kept for piece in tape.pieces(row)]
+        rows, offset = [], 0
+        for operation, first, count, terms, operands in pieces:
+            is_run = isinstance(operands, tuple)
+            rows.append((operation, first, count, *(operands if is_run else (offset, offset + count * terms)), terms))
+            offset += 0 if is_run else len(operands)
+        self.blocks = np.array(rows, dtype=np.uint32).reshape(-1, 6)
+        lookups = [operands for *_, operands in pieces if not isinstance(operands, tuple)]
+        self.operands = np.concatenate([np.empty(0, dtype=np.intp), *lookups]).astype(np.uint32)
         self.values = np.zeros(tape.size)
         for slots, numbers in tape.constants:
             self.values[slots] = numbers
-        last_used = max(tape.input_count, int(np.flatnonzero(needed).max(initial=0)), *self.blocks[-1:, 1:3].sum(1))
+        last_used = max(
+            tape.input_count, int(np.flatnonzero(needed).max(initial=0)), *self.blocks[-1:, 1:3].sum(1).tolist()
+        )
         self.slopes = np.zeros(last_used + 1)
 
     def _forward(self, inputs: Floats) -> None:

@@ -4,8 +4,10 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
+from lib.estimation import replicates
 from lib.inputs.assessment import Assessment, load
 from lib.inputs.errors import InputError, suggest
+from lib.inputs.hashes import fingerprint, hash_files
 from lib.inputs.locations import BOOK, bundled_assessments
 from lib.report import contents, execute, pdf, provenance, site
 from lib.report.checks import check
@@ -22,6 +24,7 @@ def build(
     overrides: Iterable[str] = (),
     with_pdf: bool = True,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: execute.Progress = lambda _: None,
 ) -> dict[str, StoredResults]:
     """Build these folders, or else every bundled assessment. Other assessments already in `out` stay there."""
@@ -38,6 +41,8 @@ def build(
         for note in check(assessment):
             progress(f"{assessment.name}: note: {note}")
 
+    if scheduler:
+        replicates.check_cluster(scheduler)
     names = [assessment.name for assessment in assessments]
     with open_output(Path(out)) as output:
         output.refuse_foreign_files(names)
@@ -50,7 +55,7 @@ def build(
             if not only
             or run.chapter in contents.with_needs(run.assessment.chapters.intersection(only), run.assessment)
         ]
-        execute.run_all(wanted, output.scratch, jobs, progress)
+        execute.run_all(wanted, output.scratch, jobs, scheduler, progress)
         for assessment, plan in zip(assessments, plans, strict=True):
             _stage_pdf(_stage_results(assessment, plan, output), output, with_pdf, progress)
         _stage_site(output, progress)
@@ -84,7 +89,7 @@ def _stage_results(assessment: Assessment, plan: list[execute.Run], output: Outp
     order = contents.chapters_of(assessment)
     ready = sorted((run for run in plan if run.path.exists()), key=lambda run: order.index(run.chapter))
     manifest = provenance.manifest(assessment, {run.chapter: run.fingerprint for run in ready}, len(ready) == len(plan))
-    manifest["references_file"] = provenance.hash_files([BOOK / "chapters/references.yml"], BOOK)
+    manifest["references_file"] = hash_files([BOOK / "chapters/references.yml"], BOOK)
     return StoredResults.write(output.staging / "results" / assessment.name, manifest, [run.path for run in ready])
 
 
@@ -101,9 +106,9 @@ def _stage_pdf(part: StoredResults, output: Output, with_pdf: bool, progress: ex
 
 def _stage_site(output: Output, progress: execute.Progress) -> None:
     parts, pdfs = _staged_parts(output), output.staging / "pdf"
-    stamp = provenance.fingerprint(
-        provenance.hash_files([*output.staging.glob("results/*/manifest.json"), *pdfs.glob("*.pdf")], output.staging),
-        provenance.hash_files(site.site_sources(), BOOK),
+    stamp = fingerprint(
+        hash_files([*output.staging.glob("results/*/manifest.json"), *pdfs.glob("*.pdf")], output.staging),
+        hash_files(site.site_sources(), BOOK),
     )
     earlier, staged = output.folder / "html", output.staging / "html"
     if (

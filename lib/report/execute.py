@@ -12,11 +12,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from lib.estimation import replicates
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
+from lib.inputs.hashes import fingerprint
 from lib.inputs.locations import BOOK, LIBRARY
 from lib.report import contents
-from lib.report.provenance import fingerprint, provenance
+from lib.report.provenance import provenance
 
 EARLIER_CHAPTERS = "STOCKBOOK_EARLIER_CHAPTERS"
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -61,7 +63,15 @@ def plan(assessment: Assessment, chapters: Iterable[str], cache: Path) -> list[R
     return list(runs.values())
 
 
-def run_all(runs: list[Run], scratch: Path, jobs: int | None = None, progress: Progress = lambda _: None) -> None:
+def run_all(
+    runs: list[Run],
+    scratch: Path,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = lambda _: None,
+) -> None:
+    jobs = jobs or os.cpu_count() or 1
+    spread = {replicates.JOBS: str(jobs), replicates.SCHEDULER: scheduler or ""}
     waiting = [run for run in runs if not run.path.exists()]
     for run in runs:
         if run not in waiting:
@@ -72,10 +82,10 @@ def run_all(runs: list[Run], scratch: Path, jobs: int | None = None, progress: P
         try:
             while waiting or running:
                 ready = [run for run in waiting if all(need.path.exists() for need in run.needs)]
-                for run in ready[: (jobs or os.cpu_count() or 1) - len(running)]:
+                for run in ready[: jobs - len(running)]:
                     waiting.remove(run)
                     folder = Path(tempfile.mkdtemp(dir=work))
-                    running[run] = _start(run, folder), folder, time.monotonic()
+                    running[run] = _start(run, folder, spread), folder, time.monotonic()
                 time.sleep(0.05)
                 for run, (process, folder, started) in list(running.items()):
                     if process.poll() is not None:
@@ -89,7 +99,7 @@ def run_all(runs: list[Run], scratch: Path, jobs: int | None = None, progress: P
                 process.wait()
 
 
-def _start(run: Run, folder: Path) -> subprocess.Popen[bytes]:
+def _start(run: Run, folder: Path, spread: dict[str, str]) -> subprocess.Popen[bytes]:
     import jupytext  # slow to import, and not needed when nothing has changed
 
     # The chapter reads a copy of the very bytes that were fingerprinted, under a name that shows no path.
@@ -108,6 +118,7 @@ def _start(run: Run, folder: Path) -> subprocess.Popen[bytes]:
     _write_json(folder / "kernels" / "python3" / "kernel.json", KERNEL | {"argv": launch})
     environment = os.environ | {
         EARLIER_CHAPTERS: json.dumps([str(need.path.resolve()) for need in run.needs]),
+        **spread,
         "JUPYTER_PATH": str(folder.resolve()),
         "IPYTHONDIR": str(folder.resolve() / "ipython"),
         "OPENBLAS_NUM_THREADS": "1",  # the matrices are small, and other chapters want the cores

@@ -4,8 +4,8 @@ title: TITLE
 # authors: [Your agency]
 # regions: [North, South]     # if listed, any other region in a table is an error
 
-# The summary and data chapters are always built. Others: biology, reproduction.
-chapters: [catch_history, surplus_production]
+# The summary and data chapters are always built. Others: biology, age_structured, reproduction.
+chapters: [catch_history, surplus_production, projections, diagnostics]
 
 tables:
   catch:
@@ -31,3 +31,6 @@ surplus_production:
   #   r: {prior: {distribution: lognormal, median: 0.3, sd: 0.5}, source: Where this comes from}
   cases:                      # each case changes some of the settings above
     fox: {title: Fox form, form: fox}
+
+# projections:
+#   catches_t: [300, 400, 500]  # without this, catches around the recent level

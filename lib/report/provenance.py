@@ -1,15 +1,12 @@
-"""Fingerprints of all that a result depends on, and the manifest that records them."""
+"""All that a result depends on, and the manifest that records it."""
 
 import hashlib
-import json
 import platform
-from collections.abc import Iterable
 from importlib import metadata
-from pathlib import Path
 from typing import Any
 
 from lib.inputs.assessment import Assessment
-from lib.inputs.locations import LIBRARY
+from lib.inputs.hashes import library_hash
 from lib.inputs.settings import FORMAT
 
 PACKAGES = (
@@ -28,21 +25,6 @@ PACKAGES = (
     ),
     *("jupyter-book", "jupytext", "papermill", "pypandoc_binary", "typst"),
 )
-
-
-def fingerprint(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
-
-
-def hash_files(paths: Iterable[Path], root: Path) -> str:
-    files = (path for path in paths if path.is_file())
-    return fingerprint(
-        {path.relative_to(root).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
-    )
-
-
-def library_hash() -> str:
-    return hash_files((path for path in LIBRARY.rglob("*") if path.suffix in (".py", ".typ")), LIBRARY)
 
 
 def provenance(assessment: Assessment) -> dict[str, Any]:

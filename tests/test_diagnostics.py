@@ -1,0 +1,139 @@
+"""Each diagnostic against a closed form, and shown to fail when it should."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from test_age_structured import TRUTH, plain_model
+
+import lib
+from lib import Evaluation, Parameter, fit
+from lib.estimation import mcmc
+from lib.estimation.replicates import generators
+from lib.inputs.analysis_settings import ReleaseSettings
+from lib.management import projections
+from lib.models import diagnostics, retrospective
+from lib.models.production_cases import production_cases
+from lib.models.protocol import fit_model, values_at
+from lib.report.scorecard import Diagnosis
+
+
+def diagnosis_of(folder, *overrides):
+    assessment = lib.load(folder, overrides=["diagnostics={mcmc_draws: 0, self_tests: 0, jitters: 4}", *overrides])
+    case = production_cases(assessment)[""]
+    return Diagnosis(assessment, "surplus_production", case, fit_model(case.model))
+
+
+def failures(diagnosis):
+    return {check.key for check, value, _ in diagnosis.scores() if value is not None and not check.passes(value)}
+
+
+@pytest.fixture
+def stock(tmp_path):
+    return lib.new(tmp_path / "stock")
+
+
+def test_the_runs_test_matches_counting_every_order():
+    def runs(signs):
+        return len(list(itertools.groupby(signs)))
+
+    residuals = np.array([1, 2, 1, -1, -3, -1, -2, 2, -1.0])
+    orders = [[i in chosen for i in range(9)] for chosen in itertools.combinations(range(9), 4)]
+    assert diagnostics.runs_test(residuals) == pytest.approx(np.mean([runs(order) <= 4 for order in orders]))
+
+
+def test_a_sound_fit_passes_and_an_index_that_drifts_fails(stock):
+    assert failures(diagnosis_of(stock)) == set()
+    index = pd.read_csv(stock / "index.csv")
+    index["index"] *= np.exp(-0.3 * np.maximum(index["year"] - 2019, 0))
+    index.to_csv(stock / "index.csv", index=False)
+    assert {"runs_p", "mohns_rho", "mase"} <= failures(diagnosis_of(stock))
+
+
+def test_two_indices_that_disagree_show_a_conflict(stock):
+    index = pd.read_csv(stock / "index.csv").assign(cv=0.08)
+    pd.concat([index.assign(series="a"), index.assign(series="b", index=index["index"] ** 0.5)]).to_csv(
+        stock / "index.csv", index=False
+    )
+    diagnosis = diagnosis_of(stock, "surplus_production.index_sd=cv", "diagnostics.profiles.surplus_production=[k_t]")
+    assert "conflict" in failures(diagnosis)
+    parts = diagnosis.profiles["k_t"]
+    np.testing.assert_allclose(parts["index a"] + parts["index b"], parts["total"], atol=1e-9)
+
+
+def test_peels_and_hindcasts_equal_fits_to_shorter_data(stock):
+    diagnosis = diagnosis_of(stock)
+    full_t, observed = diagnosis.fit.value("biomass_t"), diagnosis.case.model.index.set_index("year")["index"]
+    differences, errors, naive = [], [], []
+    for year in range(2024, 2019, -1):
+        shorter = fit_model(production_cases(lib.load(stock, year))[""].model)
+        next_start_t = shorter.value("biomass_t")[-1]
+        differences.append(next_start_t / full_t[year + 1 - 2001] - 1)
+        errors.append(abs(np.log(observed[year + 1] / (shorter.value("catchability_per_t")[0] * next_start_t))))
+        naive.append(abs(np.log(observed[year + 1] / observed[year])))
+    assert retrospective.mohns_rho(full_t, diagnosis.peels) == pytest.approx(np.mean(differences), abs=1e-7)
+    assert retrospective.mase(retrospective.all_hindcasts(diagnosis.peels)) == pytest.approx(
+        sum(errors) / sum(naive), rel=1e-5
+    )
+
+
+def test_jitters_find_a_better_minimum():
+    trapped = fit(
+        lambda v: Evaluation({"": 1e5 * (v["x"] ** 2 - 0.01) ** 2 + v["x"]}), [Parameter("x", 0.1, -0.5, 0.5)]
+    )
+    trapped = replace(trapped, point=np.array([0.1]))
+    assert diagnostics.jitter(trapped, generators(0, "", 20)).min() == pytest.approx(-0.2, abs=0.001)
+
+
+def test_mcmc_matches_a_known_posterior_and_repeats():
+    def model(values):
+        rate, bounded = values["rate"], values["bounded"]
+        return Evaluation({"gamma": 2 * rate - 5 * np.log(rate), "half normal": (bounded + 1e-3) ** 2 / 2})
+
+    parameters = [Parameter("rate", 1, log_scale=True), Parameter("bounded", 1, 0, 10, may_rest_on_lower_bound=True)]
+    fitted = fit(model, parameters)
+    posterior = mcmc.sample(fitted, 1500, 4, np.random.default_rng(0))
+    for name, truth in {"rate": stats.gamma(5, scale=0.5), "bounded": stats.halfnorm()}.items():
+        assert truth.cdf(np.quantile(posterior.draws(name), [0.1, 0.5, 0.9])) == pytest.approx(
+            [0.1, 0.5, 0.9], abs=0.035
+        )
+    assert posterior.mixing()[0].max() < 1.01
+    assert replace(posterior, points=posterior.points + np.arange(4)[:, None, None]).mixing()[0].min() > 1.2
+    short = [mcmc.sample(fitted, 60, 2, np.random.default_rng(1)).points for _ in range(2)]
+    np.testing.assert_array_equal(*short)
+
+
+def test_a_production_projection_by_hand(stock):
+    model = production_cases(lib.load(stock))[""].model
+    fitted, shares = fit_model(model), pd.Series({"": 1.0})
+    r, k_t, biomass_t = fitted.value("r"), fitted.value("k_t"), fitted.value("biomass_t")[-1]
+    for _ in range(10):
+        biomass_t += r * biomass_t * (1 - biomass_t / k_t) - 450
+    steady, ruinous = (
+        projections.project(model, fitted, fitted.point[None], np.empty((1, 0)), c, shares, 10) for c in (450, 2000)
+    )
+    assert (steady.depletion[0, -1], steady.untaken[0]) == pytest.approx((biomass_t / k_t, 0))
+    assert ruinous.untaken[0] > 0.5
+    assert 0 < ruinous.depletion[0, -1] < 0.001
+
+
+def test_projections_carry_both_kinds_of_uncertainty(tmp_path):
+    model = plain_model(tmp_path, recruitment={"sd": 0.5})
+    model = model.simulate(values_at(model.parameters(), TRUTH), np.random.default_rng(0))
+    fitted, shares, rngs = fit_model(model), pd.Series({"": 1.0}), generators(0, "", 600)
+    points, _ = projections.draw_parameters(fitted, rngs)
+    noise = np.array([rng.normal(size=model.noise_count(15)) for rng in rngs])
+    depletion = projections.project(model, fitted, points, noise, 100, shares, 15).depletion
+    assert depletion[:, 29].std() == pytest.approx(fitted.se("depletion", -1), rel=0.1)
+    deviations = dict(zip(range(2020, 2035), 0.5 * noise[7], strict=True))
+    catch_t = pd.concat([model.catch_t, pd.DataFrame({"": 100.0}, range(2020, 2035))])
+    values = values_at(fitted.parameters, {"unfished_recruits": np.exp(points[7, 0])})
+    np.testing.assert_allclose(depletion[7], model.run(values, catch_t, deviations).depletion("spawning"))
+
+
+def test_release_mortality_of_leigh_et_al_2006():
+    share = projections.landed_share(ReleaseSettings(released_before=0.07, released_after=0.16, mortality=0.3))
+    assert [round(share * catch_t) for catch_t in (900, 1200, 1500)] == [872, 1163, 1453]
