@@ -173,7 +173,7 @@ if shown:
     if len(lengths):
         frame = lengths.set_axis(["Length at 5% (mm)", "Length at 50% (mm)", "RMS miss (%)"], axis=1) * [1, 1, 100]
         frame = frame.rename(index={"": "Whole stock"}).reset_index(names="Region")
-        page.table("lengths", frame, f"{lead.title}: vulnerability to sampling, by length.", lead.basis, decimals=1)
+        page.table("lengths", frame, f"{lead.title}: vulnerability to fishing, by length.", lead.basis, decimals=1)
     if len(lengths) > 1:
         page.say(
             f"The length at 50% runs from {number(lengths['length50_mm'].min())} mm to "

@@ -25,12 +25,13 @@ from lib.estimation import mcmc
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
 from lib.models import diagnostics, retrospective
+from lib.models.cases import SAME_FIT
 from lib.models.observed_index import INDEX, series_names
 from lib.models.protocol import resume
 from lib.models.self_test import self_test
 from lib.report import charts
 from lib.report.page import Page
-from lib.report.scorecard import SAME_FIT, Diagnosis
+from lib.report.scorecard import Diagnosis
 from lib.report.wording import BLANK, count, number, percent, title
 
 page = Page("diagnostics", assessment, final_year, overrides)
@@ -61,8 +62,14 @@ for name, diagnosis in diagnoses.items():
         page.record((name, check.key), value, basis, reason=reason)
         verdict = "Not run" if value is None else "Pass" if check.passes(value) else "Fail"
         shown = (
-            BLANK if value is None else f"{value:.0f}" if value.is_integer() else number(value, 4 if value > 1 else 2)
+            BLANK
+            if value is None
+            else f"{value:.0f}"
+            if value.is_integer()
+            else number(value, 4 if 1 < value < 2 else 2)
         )
+        if verdict == "Pass" and check.setting == "peels" and any(peel.problem for peel in diagnosis.peels):
+            verdict += f", on {sum(not peel.problem for peel in diagnosis.peels)} of {len(diagnosis.peels)} peels"
         rows.append((check.title, shown, check.threshold, verdict, basis.value))
         failed += [check.title] * (verdict == "Fail")
     frame = pd.DataFrame(rows, columns=["Check", "Value", "Threshold", "Verdict", "Basis"])
@@ -122,7 +129,15 @@ for name, model, diagnosis in each():
         parameter, CHANGE = str(diagnosis.fit.objective.space.by_key[key]), "Change in negative log-likelihood"
         axis = parameter[0].upper() + parameter[1:]
         lines = parts.rename(columns=str.capitalize).melt(var_name="Part", value_name=CHANGE, ignore_index=False)
-        chart = charts.curves(lines.reset_index(names=axis), axis, CHANGE, colour="Part", y_limit=12, height=190)
+        chart = charts.curves(
+            lines.reset_index(names=axis),
+            axis,
+            CHANGE,
+            colour="Part",
+            y_limit=12,
+            log_x=0 < 10 * parts.index[0] < parts.index[-1],
+            height=160,
+        )
         page.figure(f"profile_{name}_{key}", chart, f"{model}: profile for {parameter}.", diagnosis.case.basis)
 
 # %% [markdown]
@@ -177,8 +192,8 @@ for name, model, diagnosis in each("peels"):
     index = index[index["year"] >= hindcasts["year"].min() - 3]
     points = pd.DataFrame({"Year": index["year"], INDEX: index["index"], "Series": series_names(index)})
     lines = pd.DataFrame({"Year": hindcasts["year"], INDEX: hindcasts["predicted"], "Series": series_names(hindcasts)})
-    chart = charts.curves(lines, "Year", INDEX, points, panel="Series", share_y=False, height=170)
-    caption = f"{model}: the index as observed (points), and as predicted a year ahead (line)."
+    chart = charts.curves(lines, "Year", INDEX, points, panel="Series", share_y=False, marked=True, height=170)
+    caption = f"{model}: the index as observed (points), and as predicted a year ahead (open circles)."
     page.figure(f"hindcasts_{name}", chart, caption, diagnosis.case.basis)
 
 # %% [markdown]

@@ -19,10 +19,11 @@ final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 
 # %% tags=["plumbing"]
+import itertools
+
 import numpy as np
 import pandas as pd
 
-from lib.estimation.replicates import generators
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
 from lib.management import projections
@@ -30,47 +31,46 @@ from lib.management.status import Status
 from lib.models.protocol import resume
 from lib.report import charts
 from lib.report.page import Page
-from lib.report.wording import count, number, percent, title
+from lib.report.wording import count, number, percent, span, title
 
 page = Page("projections", assessment, final_year, overrides)
 settings, points = page.assessment.settings.projections, page.assessment.settings.reference_points
 page.narrative()
 
 # %%
-page.code(projections.draw_parameters, projections.project)
-model_name, case, shares = projections.projected_case(page.assessment)
-finding, model = page.earlier_finding(model_name, case.name), case.model
-basis = weakest(case.basis, points.basis)
-levels_t = projections.catch_levels_t(settings, model)
-problem, outcomes = finding.problem, []
-if not problem:
-    fitted = resume(model, finding.end_point)
-    rngs = generators(page.assessment.settings.seed, "projections", settings.replicates)
-    noise = np.array([rng.normal(size=model.noise_count(settings.years)) for rng in rngs])
+page.code(projections.project_each, projections.draw_parameters, projections.project)
+model_name, cases = projections.projected_cases(page.assessment)
+levels_t, shares = (
+    projections.catch_levels_t(settings, cases[0].model),
+    projections.catch_shares(page.assessment, cases[0].model),
+)
+page.say(
+    f"The projections use the {title(model_name).lower()} model, with {count(settings.replicates, 'replicate')}."
+    + f" The catch is shared among regions as in {shares.name}." * (len(shares) > 1)
+)
+projected = []
+for case in cases:
+    finding, basis = page.earlier_finding(model_name, case.name), weakest(case.basis, points.basis)
+    prefix, problem = "" if case is cases[0] else case.name, finding.problem
     try:
-        draws, rejected = projections.draw_parameters(fitted, rngs)
-        outcomes = [
-            projections.project(model, fitted, draws, noise, catch_t, shares, settings.years) for catch_t in levels_t
-        ]
-    except projections.NoPlausibleDrawsError:
-        problem = "almost no draw of its parameters gives a stock that could have borne the past catch"
-
-if problem:
-    page.say(f"No projections are given. In the {title(model_name).lower()} model, {problem}.", basis, "warning")
-    for catch_t in levels_t:
-        for key in ("depletion", "risk_below_target", "risk_below_limit"):
-            page.record((key, f"{catch_t:.10g}"), None, basis, reason=problem)
-else:
+        if not problem:
+            fitted = resume(case.model, finding.end_point)
+            outcomes, rejected = projections.project_each(page.assessment, case.model, fitted, levels_t)
+    except projections.NoPlausibleDrawsError as error:
+        problem = str(error)
+    if problem:
+        page.say(f"{case.title}: no projections are given, because {problem}.", basis, "warning")
+        for catch_t, key in itertools.product(levels_t, ("depletion", "risk_below_target", "risk_below_limit")):
+            page.record((prefix, key, f"{catch_t:.10g}"), None, basis, reason=problem)
+        continue
+    projected.append((prefix, finding, Status.of(finding.stock, points), basis, outcomes))
     held = sum(parameter.fixed for parameter in fitted.parameters)
     sentences = [
-        f"The projections use the {title(model_name).lower()} model ({case.title}).",
-        f"There are {settings.replicates:,} replicates.",
-        f"The draws cover {count(len(fitted.point), 'estimated parameter')}"
+        f"{case.title}: the draws cover {count(len(fitted.point), 'estimated parameter')}"
         + (f" but not the {held} held fixed, so the risks are understated." if held else "."),
-        *["Recruitment does not vary, so the risks leave out runs of poor years."] * (not noise.size),
+        *["Recruitment does not vary, so the risks leave out runs of poor years."] * (not case.model.noise_count(1)),
         *[f"{count(rejected, 'draw')} broke a bound or could not bear the past catch, and had to be drawn again."]
         * bool(rejected),
-        *[f"The catch is shared among regions as in {shares.name}."] * (len(shares) > 1),
     ]
     page.say(" ".join(sentences), basis)
 
@@ -78,37 +78,41 @@ else:
 # ## Decision table
 
 # %%
-if outcomes:
-    status, last = Status.of(finding.stock, points), finding.stock.final_year + settings.years
-    rows = []
-    for outcome in outcomes:
-        future = outcome.depletion[:, -settings.years :]
-        figures = {
-            "depletion": (f"Median in {last} (% of unfished)", np.median(future[:, -1])),
-            "risk_below_target": (f"Under target in {last} (%)", np.mean(future[:, -1] < status.target)),
-            "risk_below_limit": (f"Under limit in {last} (%)", np.mean(future[:, -1] < status.limit)),
-            "risk_ever_below_limit": ("Under limit in any year (%)", np.mean(future.min(axis=1) < status.limit)),
-            "risk_catch_not_taken": ("Catch cannot be taken (%)", np.mean(outcome.untaken > 1e-9)),
-        }
-        for key, (_, value) in figures.items():
-            page.record((key, f"{outcome.catch_t:.10g}"), value, basis)
-        rows.append({"Catch (t)": f"{outcome.catch_t:,.10g}"} | {name: 100 * value for name, value in figures.values()})
+if projected:
+    rows, last = [], cases[0].model.catch_t.index[-1] + settings.years
+    for prefix, finding, status, basis, outcomes in projected:
+        for outcome in outcomes:
+            future = outcome.depletion[:, -settings.years :]
+            figures = {
+                "depletion": (f"Median in {last} (% of unfished)", np.median(future[:, -1])),
+                "risk_below_target": (f"Under target in {last} (%)", np.mean(future[:, -1] < status.target)),
+                "risk_below_limit": (f"Under limit in {last} (%)", np.mean(future[:, -1] < status.limit)),
+                "risk_ever_below_limit": ("Under limit in any year (%)", np.mean(future.min(axis=1) < status.limit)),
+                "risk_catch_not_taken": ("Catch cannot be taken (%)", np.mean(outcome.untaken > 1e-9)),
+            }
+            for key, (_, value) in figures.items():
+                page.record((prefix, key, f"{outcome.catch_t:.10g}"), value, basis)
+            labels = {"Case": finding.title, "Catch (t)": f"{outcome.catch_t:,.10g}"}
+            rows.append(labels | {name: 100 * value for name, value in figures.values()})
+    table, basis = pd.DataFrame(rows), weakest(*(basis for *_, basis, _ in projected))
+    _, finding, status, _, outcomes = projected[0]
     caption = (
-        f"{model.measure.capitalize()} after {count(settings.years, 'year')} of each catch, and the chances of being "
-        f"under the target of {percent(status.target)} and the limit of {percent(status.limit)}."
+        f"{finding.stock.measure.capitalize()} after {count(settings.years, 'year')} of each catch, and the chances of "
+        f"being under the target of {percent(status.target)} and the limit of {percent(status.limit)}. A catch cannot "
+        "be taken if, in some year and region, too few fish are left for it."
     )
-    page.table("decision", pd.DataFrame(rows), caption, basis, decimals=1)
+    page.table("decision", table, caption, basis, decimals=1)
 
-    def chances(level: float) -> str:
-        return listed(percent(np.mean(outcome.depletion[:, -1] < level)) for outcome in outcomes)
+    def chances(point: str) -> str:
+        by_catch = table.groupby("Catch (t)", sort=False)[f"Under {point} in {last} (%)"]
+        return listed(span(list(own / 100), percent) for _, own in by_catch)
 
-    catches = listed(f"{catch_t:,.10g}" for catch_t in levels_t)
+    over = f"Over {len(projected)} cases" if len(projected) > 1 else f"In the case “{finding.title}”"
     with page.for_summary():
         page.say(
-            f"Projected from the case “{case.title}”, which starts at {percent(finding.stock.depletion[-1].value)} of "
-            f"unfished, yearly catches of {catches} t leave the {'simulated ' * (basis == Basis.SIMULATED)}stock under "
-            f"the target in {last} with chances of {chances(status.target)}, and under the limit with chances of "
-            f"{chances(status.limit)}.{' These take the fixed parameters as exact.' * bool(held)}",
+            f"{over}, yearly catches of {listed(f'{catch_t:,.10g}' for catch_t in levels_t)} t leave the "
+            f"{'simulated ' * (basis == Basis.SIMULATED)}stock under the target in {last} with chances of "
+            f"{chances('target')}, and under the limit with chances of {chances('limit')}.",
             basis,
         )
 else:
@@ -118,7 +122,7 @@ else:
 # ## Trajectories
 
 # %%
-if outcomes:
+if projected:
     SHARE, frames = "Share of unfished (%)", []
     for outcome in outcomes:
         lower, median, upper = 100 * np.quantile(outcome.depletion, [0.025, 0.5, 0.975], axis=0)
@@ -129,7 +133,7 @@ if outcomes:
         frames.append(pd.DataFrame(columns | {SHARE: median, "lower": lower, "upper": upper}).tail(settings.years + 20))
     levels = {"Target": 100 * status.target, "Limit": 100 * status.limit}
     chart = charts.curves(pd.concat(frames), "Year", SHARE, panel="Catch", levels=levels)
-    caption = f"{model.measure.capitalize()}: the median, and the band that holds 95% of the replicates."
+    caption = f"{finding.title}: the median, and the band that holds 95% of the replicates."
     page.figure("trajectories", chart, caption, basis)
     page.table(
         "trajectories",

@@ -297,6 +297,7 @@ age_structured:
 
 projections:
   model: age_structured
+  other_cases: [published, m040]
   catches_t: [900, 1200, 1500]
   share_years: 2003
   release: {released_before: 0.07, released_after: 0.16, mortality: 0.3, source: "Leigh et al. (2006), section 6.2.5"}

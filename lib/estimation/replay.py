@@ -9,6 +9,7 @@ The kernels share this module because numba's cache misses edits to a kernel in 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -24,7 +25,8 @@ Slots = NDArray[np.uint32]  # unsigned, so that numba skips its test for negativ
 Blocks = Slots
 
 # Nothing here allocates, so reference counting is off: it would cost more than a short block does.
-kernel = njit(cache=True, error_model="numpy", nogil=True, _nrt=False)
+_OPTIONS: dict[str, Any] = {"cache": True, "error_model": "numpy", "nogil": True, "_nrt": False}
+kernel = njit(**_OPTIONS)
 
 
 @kernel
@@ -78,7 +80,7 @@ def _unary_slope(operation: int, x: float, y: float) -> float:
     return _digamma(x)
 
 
-@njit(cache=True, nogil=True, _nrt=False, fastmath={"reassoc"})
+@njit(**_OPTIONS, fastmath={"reassoc"})
 def _scalar_backward(operation: int, scalar: float, run: Floats, slope: Floats, run_slope: Floats) -> float:
     """Returns the scalar's share. The order of that sum is left to the compiler."""
     total = 0.0

@@ -12,7 +12,7 @@ SlotArray = NDArray[np.intp]
 Piece = tuple[int, int, int, int, SlotArray | tuple[int, int]]  # operation, first slot, count, terms, operands
 SHORTEST_RUN = 24
 # By operation and by how each operand moves from one element to the next: the run, and whether to swap its operands.
-_RUNS = {
+_RUNS: dict[tuple[int, ...], tuple[int, bool]] = {
     (replay.ADD, 1, 1): (replay.RUN_ADD, False),
     (replay.ADD, 0, 1): (replay.SCALAR_ADD, False),
     (replay.ADD, 1, 0): (replay.SCALAR_ADD, True),

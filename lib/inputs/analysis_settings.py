@@ -24,6 +24,7 @@ class ReleaseSettings(Sourced):
 
 
 class ProjectionSettings(ChosenFit):
+    other_cases: list[Key] = []  # of the same model, to set beside it
     catches_t: Annotated[list[NonNegative], Field(min_length=1, max_length=12)] | None = None  # around recent catch
     years: Annotated[int, Field(ge=1, le=200)] = 20
     replicates: Annotated[int, Field(ge=1, le=100_000)] = 1000

@@ -4,7 +4,7 @@ from typing import Any
 
 from lib.inputs.assessment import Assessment
 from lib.inputs.catch_settings import Rule
-from lib.inputs.schema import ModelSettings, Sourced
+from lib.inputs.schema import ModelSettings, ParameterSettings, Sourced
 
 _FIGURES_OF_RULES = {
     *("mean_weight_kg", "share", "released_share", "mortality", "first_year_share", "catch_t", "factor"),
@@ -27,7 +27,8 @@ _FIGURES_OF_PARAMETERS = {"fixed", "tied", "prior"}
 
 def sourced_settings(assessment: Assessment) -> list[tuple[str, str, Sourced]]:
     """For each: where it stands, its figures in short, and the setting itself."""
-    settings, found = assessment.settings, []
+    settings = assessment.settings
+    found: list[tuple[str, str, Sourced]] = []
     entries: list[tuple[str, Any]] = [("Reference points", settings.reference_points)]
     if "biology" in assessment.chapters:
         entries += [(f"Biology, {name}", part) for name, part in settings.biology]
@@ -37,14 +38,27 @@ def sourced_settings(assessment: Assessment) -> list[tuple[str, str, Sourced]]:
         if isinstance(section, ModelSettings) and model in assessment.chapters:
             for case, own in assessment.cases(model).items():
                 changed = {key: p for key, p in own.parameters.items() if not case or p != section.parameters.get(key)}
-                entries += [(", ".join(filter(None, [model.capitalize(), case, key])), p) for key, p in changed.items()]
+                found += _parameters_by_source(", ".join(filter(None, [model.capitalize(), case])), changed)
     if "projections" in assessment.chapters:
         entries.append(("Projections, release", settings.projections.release))
     for place, entry in entries:
         if isinstance(entry, Sourced):
-            names = _FIGURES_OF_RULES if isinstance(entry, Rule) else _FIGURES_OF_OTHERS | _FIGURES_OF_PARAMETERS
+            names = _FIGURES_OF_RULES if isinstance(entry, Rule) else _FIGURES_OF_OTHERS
             if figures := entry.model_dump(include=names, exclude_unset=True, exclude_none=True):
                 found.append((place.replace("_", " "), _in_short(figures), entry))
+    return found
+
+
+def _parameters_by_source(place: str, parameters: dict[str, ParameterSettings]) -> list[tuple[str, str, Sourced]]:
+    groups: dict[tuple[str, str], dict[str, ParameterSettings]] = {}
+    for key, entry in parameters.items():
+        if entry.model_dump(include=_FIGURES_OF_PARAMETERS, exclude_none=True):
+            groups.setdefault((entry.basis, entry.source), {})[key] = entry
+    found: list[tuple[str, str, Sourced]] = []
+    for group in groups.values():
+        figures = {key: p.model_dump(include=_FIGURES_OF_PARAMETERS, exclude_none=True) for key, p in group.items()}
+        text = _in_short(figures) if len(group) <= 3 else f"{len(group)} parameters"
+        found.append((place.replace("_", " "), text, next(iter(group.values()))))
     return found
 
 

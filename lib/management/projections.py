@@ -7,8 +7,9 @@ import pandas as pd
 
 from lib.estimation.fitting import Fit
 from lib.estimation.recorded import Recorded
+from lib.estimation.replicates import generators
 from lib.estimation.verdict import PENALTY_LIMIT
-from lib.inputs.analysis_settings import ProjectionSettings, ReleaseSettings
+from lib.inputs.analysis_settings import ChosenFit, ProjectionSettings, ReleaseSettings
 from lib.inputs.assessment import Assessment
 from lib.inputs.names import year_ranges
 from lib.models.cases import Case
@@ -21,7 +22,7 @@ MOST_TRIES = 200
 
 
 class NoPlausibleDrawsError(RuntimeError):
-    """Almost no draw of the parameters gives a stock that could have borne its past catch."""
+    """Almost every draw of the parameters had to be put back."""
 
 
 @dataclass(frozen=True)
@@ -31,18 +32,27 @@ class Projection:
     untaken: np.ndarray  # by replicate: the share of the catches that the stock could not supply
 
 
-def projected_case(assessment: Assessment) -> tuple[str, Case[PopulationModel], pd.Series]:
-    """The model's name, its case, and each region's share of future catch."""
+def projected_cases(assessment: Assessment) -> tuple[str, list[Case[PopulationModel]]]:
+    """The model's name, and its cases with the main one first."""
     settings = assessment.settings.projections
-    model, name = chosen_fit(assessment, settings, "projections")
-    case = MODELS[model](assessment)[name]
-    catch_t = case.model.catch_t
+    model, main = chosen_fit(assessment, settings, "projections")
+    for name in settings.other_cases:
+        chosen_fit(assessment, ChosenFit(model=model, case=name), "projections", "other_cases")
+    every = MODELS[model](assessment)
+    cases = [every[name] for name in dict.fromkeys([main, *settings.other_cases])]
+    catch_shares(assessment, cases[0].model)
+    return model, cases
+
+
+def catch_shares(assessment: Assessment, model: PopulationModel) -> pd.Series:
+    """Each region's share of future catch, named for the years that it comes from."""
+    catch_t, wanted = model.catch_t, assessment.settings.projections.share_years or []
     fished = catch_t.index[catch_t.any(axis=1)]
-    years = [year for year in settings.share_years or [] if year <= catch_t.index[-1] or not assessment.final_year]
+    years = [year for year in wanted if year <= catch_t.index[-1] or not assessment.final_year]
     if not set(years) <= set(fished):
         raise assessment.error(("projections", "share_years"), f"there is catch only in {year_ranges(fished)}.")
     totals_t = catch_t.loc[years or fished[-1:]].sum()
-    return model, case, (totals_t / totals_t.sum()).rename(year_ranges(years or fished[-1:]))
+    return (totals_t / totals_t.sum()).rename(year_ranges(years or fished[-1:]))
 
 
 def catch_levels_t(settings: ProjectionSettings, model: PopulationModel) -> list[float]:
@@ -79,7 +89,7 @@ def draw_parameters(fitted: Fit, rngs: list[np.random.Generator]) -> tuple[np.nd
                 break
             rejected += 1
         else:
-            raise NoPlausibleDrawsError(NoPlausibleDrawsError.__doc__)
+            raise NoPlausibleDrawsError("almost no draw of its parameters gives a stock that could bear the past catch")
         points.append(point)
     return np.reshape(points, (len(rngs), len(root))), rejected
 
@@ -101,3 +111,14 @@ def project(
     program = inputs.program(np.concatenate([depletion, untaken * np.ones(1)]))
     outcomes = np.array([program.value(row) for row in np.hstack([points, noise])])
     return Projection(catch_t, outcomes[:, :-1], outcomes[:, -1])
+
+
+def project_each(
+    assessment: Assessment, model: PopulationModel, fitted: Fit, levels_t: list[float]
+) -> tuple[list[Projection], int]:
+    """Every catch on the same draws, and how many draws of the parameters were put back."""
+    settings, shares = assessment.settings.projections, catch_shares(assessment, model)
+    rngs = generators(assessment.settings.seed, "projections", settings.replicates)
+    noise = np.array([rng.normal(size=model.noise_count(settings.years)) for rng in rngs])
+    points, rejected = draw_parameters(fitted, rngs)
+    return [project(model, fitted, points, noise, catch_t, shares, settings.years) for catch_t in levels_t], rejected

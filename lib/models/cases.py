@@ -1,5 +1,6 @@
 """From an assessment's settings and tables to the cases of a model."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
@@ -13,6 +14,7 @@ from lib.inputs.names import listed
 from lib.models.model_data import RestsOn
 from lib.models.protocol import PopulationModel, SettingError, as_key, fit_model
 
+SAME_FIT = 0.01  # in negative log-likelihood
 Model = TypeVar("Model", bound=PopulationModel, covariant=True)
 
 
@@ -38,17 +40,23 @@ class FittedCase(Case[Model]):
     def size_cautions(self, name: str) -> list[str]:
         """Where the 95% profile interval of the parameter that sets each region's size reaches its upper bound."""
         sizes = [parameter for parameter in self.fit.parameters if parameter.name == name]
-        unlimited = [region for region, size in zip(self.model.catch_t, sizes, strict=True) if self._unlimited(size)]
+        rises = dict(zip(self.model.catch_t, map(self._rise_at_upper_bound, sizes), strict=True))
+        unlimited = [region for region, rise in rises.items() if rise < RISE_95]
         where = f" in {listed(unlimited)}" if any(unlimited) else ""
         caution = f"The data set no upper limit on the size of the stock{where}, so its intervals end too low."
+        if (least := min(rises.values())) < -SAME_FIT:
+            caution += (
+                f" A stock without limit even fits better, by {-least:.2f} in log-likelihood, than this finite one."
+            )
         return [caution] if unlimited else []
 
-    def _unlimited(self, size: Parameter) -> bool:
+    def _rise_at_upper_bound(self, size: Parameter) -> float:
         if not size.free:
-            return False
+            return math.inf
         held = [replace(p, start=p.upper, fixed=True) if p == size else p for p in self.fit.parameters]
-        largest = fit_model(self.model, held, [self.fit.end_point])
-        return largest.negative_log_likelihood - self.fit.negative_log_likelihood < RISE_95
+        return (
+            fit_model(self.model, held, [self.fit.end_point]).negative_log_likelihood - self.fit.negative_log_likelihood
+        )
 
 
 def build_cases(
@@ -66,7 +74,7 @@ def build_cases(
 
 
 def _parameters_rest_on(model: PopulationModel) -> RestsOn:
-    """Fixed values, priors and ties. Fixed values with one source share a line."""
+    """Fixed values, priors and ties. Those that are held on one authority share a line."""
     entries = {as_key(key): entry for key, entry in model.settings.parameters.items()}
     parameters = {parameter.key: parameter for parameter in model.parameters()}
     inputs: RestsOn = {}
@@ -75,13 +83,12 @@ def _parameters_rest_on(model: PopulationModel) -> RestsOn:
         entry = entries.get(parameter.key) or entries.get(parameter.name)
         source, basis = (entry.source, entry.basis) if entry else ("", Basis.ASSUMED)
         source = f". Source: {source}" if source else ""
-        if parameter.fixed:
+        if not parameter.free:
             fixed.setdefault((source, basis), []).append(parameter)
         elif prior := parameter.prior:
             inputs[f"A {prior.distribution} prior on {parameter}, around {prior.median:g}{source}"] = basis
-        elif parameter.tied_to:
-            inputs[f"One value for both {parameter} and {parameters[parameter.tied_to]}{source}"] = basis
     for (source, basis), group in fixed.items():
-        values = listed(f"{p.start:g} for {p}" for p in group) if len(group) <= 3 else f"{len(group)} parameters"
-        inputs[f"{'A fixed value' if len(group) == 1 else 'Fixed values'} of {values}{source}"] = basis
+        held = [f"{p} tied to {parameters[p.tied_to]}" if p.tied_to else f"{p} fixed at {p.start:g}" for p in group]
+        text = listed(held) if len(group) <= 2 else f"{len(group)} parameters that are held, not estimated"
+        inputs[f"{text[0].upper()}{text[1:]}{source}"] = basis
     return inputs

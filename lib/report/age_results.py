@@ -73,7 +73,7 @@ def length_equivalents(case: AgeFit) -> pd.DataFrame:
     """By region, wherever the scatter of length at age is known."""
     biology, rows = case.model.biology, {}
     for region, curve, at_age in zip(
-        case.model.regions, biology.growth, case.fit.value("vulnerability").T, strict=True
+        case.model.regions, biology.growth, case.fit.value("fishing_vulnerability").T, strict=True
     ):
         mean_mm = growth.mean_length_mm(biology.ages + case.model.settings.sampling_time, curve)
         if sd_mm := {"sd_mm", "sd_log"} & set(curve):

@@ -87,8 +87,10 @@ def _finish(rows: pd.DataFrame, layers: list[Chart], height: int = HEIGHT, share
         "facet": {"field": "panel", "sort": panels, "title": None},
         "columns": columns,
         "spacing": 14,
-        "spec": {"width": WIDTH // columns - (12 if share_y else 44), "height": 135, "layer": layers},
-        "resolve": {"scale": {"y": "shared" if share_y else "independent"}},
+        "spec": {"width": WIDTH // columns - (12 if share_y else 44), "height": 120, "layer": layers},
+        # A shared axis would be left hanging under the empty end of the last row.
+        "resolve": {"scale": {"y": "shared" if share_y else "independent"}}
+        | ({"axis": {"x": "independent"}} if len(panels) % columns else {}),
     }
 
 
@@ -104,6 +106,7 @@ def curves(
     log_x: bool = False,
     share_y: bool = True,
     y_limit: float | None = None,
+    marked: bool = False,
     height: int = HEIGHT,
 ) -> Chart:
     """Lines, with a band if they have `lower` and `upper`; observations as points; and labelled horizontal levels."""
@@ -153,6 +156,8 @@ def curves(
             tooltip=tooltip,
         )
         layers.insert(0 if not banded else 1, hover | {"description": HOVER})
+    if marked:
+        layers.append(_layer("line", {"type": "point", "size": 36, "opacity": 1}, **position, **coloured))
     for label, level in (levels or {}).items():
         once = {"transform": [{"aggregate": [{"op": "count", "as": "n"}]}], "encoding": {"y": {"datum": level}}}
         text = {"type": "text", "text": label, "x": 4, "align": "left", "dy": -6, "color": GREY, "fontSize": 11}

@@ -7,7 +7,7 @@ from lib.catch.history import catch_history, has_catch
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
 from lib.inputs.text import encoding_is_guessed
-from lib.management.projections import projected_case
+from lib.management.projections import projected_cases
 from lib.models.diagnostics import diagnosed_cases
 from lib.models.registry import MODELS, chosen_fit
 from lib.report.contents import chapters_of
@@ -23,7 +23,7 @@ CHECKS: dict[str, Callable[[Assessment], object]] = {
     "biology": LifeHistory,
     "catch_history": catch_history,
     **MODELS,
-    "projections": projected_case,
+    "projections": projected_cases,
     "diagnostics": diagnosed_cases,
     "reproduction": Assessment.published,
 }

@@ -41,7 +41,7 @@ def build_pdf(part: StoredResults, scratch: Path, destination: Path) -> None:
         **{key: part.manifest[key] for key in ("title", "subtitle", "authors")},
         "version": part.manifest["packages"]["stockbook"],
         "departures": part.departures,
-        "basis": part.basis,
+        "simulated": part.has_simulated_tables,
         "meanings": wording.BASIS_MEANINGS,
         "references": part.references,
         "blocks": blocks,

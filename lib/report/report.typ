@@ -123,7 +123,7 @@
   pad(x: 2.6cm, top: 1cm, {
     text(13pt, data.authors.join(", "))
     for departure in data.departures { callout(departure, "warning") }
-    if data.basis == "simulated" {
+    if data.simulated {
       callout([Some results in this report rest on simulated data, and are labelled so.], "warning")
     }
   })
@@ -154,7 +154,12 @@
   show outline.entry.where(level: 1): set block(above: 1em)
 
   title-page
-  outline(title: [Contents], depth: 2, indent: 1.2em)
+  heading(outlined: false)[Contents]
+  context {
+    let entries = query(heading.where(level: 1).or(heading.where(level: 2))).len()
+    let contents = outline(title: none, depth: 2, indent: 1.2em)
+    if entries <= 38 { contents } else { block(height: 20cm, columns(2, text(if entries > 85 { 8.5pt } else { 9.5pt }, contents))) }
+  }
   v(1fr)
   callout(
     [

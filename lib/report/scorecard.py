@@ -15,13 +15,12 @@ from lib.estimation.replicates import generators
 from lib.estimation.verdict import GRADIENT_LIMIT
 from lib.inputs.assessment import Assessment
 from lib.models import diagnostics, retrospective
-from lib.models.cases import Case
+from lib.models.cases import SAME_FIT, Case
 from lib.models.observed_index import INDEX
 from lib.models.protocol import PopulationModel, as_key, values_at
 from lib.models.registry import MODELS
 from lib.models.self_test import self_test
 
-SAME_FIT = 0.01  # in negative log-likelihood
 NOT_DATA = ("total", "priors", "recruitment")
 
 

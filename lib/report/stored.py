@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from lib.inputs.basis import Basis, weakest
+from lib.inputs.basis import Basis
 from lib.inputs.errors import InputError
 from lib.inputs.settings import FORMAT
 from lib.report import contents
@@ -67,8 +67,10 @@ class StoredResults:
         return [ExecutedChapter.read(self.folder / "notebooks" / f"{name}.ipynb") for name in self.manifest["chapters"]]
 
     @property
-    def basis(self) -> Basis:
-        return weakest(*(Basis(result["basis"]) for result in self.results.values()))
+    def has_simulated_tables(self) -> bool:
+        return any(
+            table.get("basis") == Basis.SIMULATED for table in self.manifest["settings"].get("tables", {}).values()
+        )
 
     @property
     def references(self) -> list[str]:
