@@ -1,0 +1,270 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Effort and fishing mortality
+#
+# What share of the fish does an hour of fishing take, and how many hours can each species bear? Two surveys, a year
+# apart, cover a grid in which some cells are fished hard and others hardly at all. The contrast gives catchability.
+# The method is that of Stephenson and Dunk (1996). Intervals in this chapter are 90%, as theirs are.
+
+# %% tags=["parameters"]
+assessment = None  # a folder, or a bundled assessment's name; None is the first of those
+final_year = None  # None takes all the data
+overrides = []  # changed settings, as "dotted.key=value"
+
+# %% tags=["plumbing"]
+import numpy as np
+import pandas as pd
+
+from lib.inputs.basis import Basis, weakest
+from lib.management import effort_options
+from lib.models import effort_study, fishing_mortality, survey_catches, survey_simulation, two_surveys
+from lib.report import option_results, survey_charts, survey_results
+from lib.report.page import Page
+from lib.report.survey_results import plus_minus
+
+page = Page("effort_mortality", assessment, final_year, overrides)
+tables = page.assessment.tables
+studies = effort_study.species_studies(page.assessment)
+page.narrative()
+if "tows" in tables and not studies:
+    page.say(f"There was no second survey by {final_year}, so the two-survey model is not fitted.", tone="warning")
+
+# %% [markdown]
+# ## The effort that a fish meets
+#
+# Effort matters where the fish are. So the hours $E_i$ in each of $n$ grids are weighted by the species' catch rate
+# $u_i$ there, before the fishing took place.
+#
+# $$
+# w_i = \frac{n\,u_i}{\sum_j u_j}, \qquad \bar E = \frac{1}{n} \sum_i w_i E_i, \qquad
+# V(\bar E) = \frac{\sum_i w_i\,(E_i - \bar E)^2}{n\,(n - 1)}
+# $$
+
+# %%
+page.code(fishing_mortality.mean_effort)
+if "grids" in tables:
+    grids = tables["grids"].rows.rename(columns={"effort_hours": "Hours"})
+    caption = "Effort by grid." + " A question mark is a grid whose effort is not known." * int(
+        grids["Hours"].isna().any()
+    )
+    page.figure("effort_map", survey_charts.grid_map(grids, "Hours"), caption, tables["grids"].basis)
+    efforts = effort_study.mean_efforts(page.assessment)
+    for species, effort in efforts.items():
+        page.record(("mean_effort_hours", species), effort.hours, effort.basis, "hours", np.sqrt(effort.variance))
+        page.record(("mean_effort_variance", species), effort.variance, effort.basis, "hours²")
+    rows = [(species, effort.grids, effort.hours, effort.variance) for species, effort in efforts.items()]
+    frame = pd.DataFrame(rows, columns=["Species", "Grids", "Mean effort (hours)", "Its variance"])
+    caption = "Effort weighted by density, over the grids where both are known."
+    page.table("mean_effort", frame, caption, weakest(*(effort.basis for effort in efforts.values())), decimals=0)
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## Fishing mortality from published catchability
+#
+# Fishing mortality $F$ is catchability $q$ times mean effort, and is uncertain through both.
+#
+# $$
+# F = q\,\bar E, \qquad V(F) = q^2\,V(\bar E) + \bar E^2\,V(q)
+# $$
+
+# %%
+page.code(fishing_mortality.fishing_mortality)
+published = None
+if "published_catchability" in tables:
+    published, basis = effort_study.published_f(page.assessment)
+    for row in published.itertuples():
+        key, f = ("published", "f", row.species, f"{row.age_years:g}"), None if np.isnan(row.f) else row.f
+        page.record(key, f, basis, "per year", row.f_se, reason="its catchability is not known")
+        if not np.isnan(row.f_margin):
+            page.record(("published", "f_margin", *key[2:]), row.f_margin, basis, "per year")
+    caption = "F at age from the published estimates, with a 90% interval where that of q is known."
+    survey_results.f_figure(page, "published_f", published.dropna(subset="f"), None, caption, basis)
+    cells = [plus_minus(row.f, row.f_margin, 3) for row in published.itertuples()]
+    frame = pd.DataFrame({"Species": published["species"], "Age": published["age_years"], "F": cells})
+    page.table("published_f", frame, caption, basis, decimals="as given", download=published, folded=True)
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## Options for effort
+#
+# An hour in area $k$ does harm in proportion to the species' catch rate $u_k$ there. So the present $F_0$ of fully
+# selected fish, at effort $E_{0,k}$, scales to any other effort $E_k$. The result is judged against $F_{0.1}$, the
+# fishing mortality at which a further hour adds a tenth as much yield per recruit as the first hour did.
+#
+# $$
+# F = \sum_k c_k E_k, \qquad c_k = \frac{F_0\,u_k}{\sum_j u_j E_{0,j}}
+# $$
+#
+# This $F$ is an average over the fish in the areas that have catch rates. It holds while those fish stay spread as
+# they were, and while effort within each area keeps its pattern.
+
+# %%
+page.code(effort_options.f_per_hour)
+options = effort_options.effort_options(page.assessment, studies)
+if options:
+    option_results.report_options(page, options)
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## The spread that allows most fishing
+#
+# Since $F$ is linear in effort, a linear programme finds the most hours that keep every species $s$ within its limit.
+#
+# $$
+# \max \sum_k E_k \quad \text{such that} \quad \sum_k c_{s,k} E_k \le F_{0.1,s}, \qquad 0 \le E_k \le \text{cap}_k
+# $$
+#
+# Left free, it crowds the fleet into few areas, where local depletion would break the assumptions above. So each area
+# has a cap: unless one is set, the most that the present or any option gives it. It counts hours, not catch or profit.
+
+# %%
+page.code(effort_options.best_spread)
+if options:
+    option_results.report_best(page, options)
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## What the options show
+
+# %%
+if options:
+    known = published is not None and published["f_margin"].notna().any()
+    with page.for_summary():
+        option_results.summarise(page, options, (published["f_margin"] / published["f"]).median() if known else None)
+    page.say("The verdicts rest on these inputs.")
+    with page.for_summary():
+        option_results.list_inputs(page, options)
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## Survey catches by age
+#
+# Each area has its own age–length key in each survey, because fishing changes the ages that make up a length. A tow of
+# distance $d$ that caught $c_l$ fish of length class $l$ is scaled to the mean distance $\bar d$, and shared among ages
+# $a$ by the key's proportions $p$. A grid's catch is the mean of its tows.
+#
+# $$
+# x_a = \frac{\bar d}{d} \sum_l c_l\,p_{a \mid l}
+# $$
+
+# %%
+page.code(survey_catches.age_length_key, survey_catches.scaled_catch)
+if studies:
+    if survey_results.basis_of(studies) == Basis.SIMULATED:
+        text = "From here on the surveys are simulated. The fits test the method, and say nothing about a real stock."
+        page.say(text, Basis.SIMULATED, "warning")
+    survey_results.describe_samples(page, studies)
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## The two-survey model
+#
+# After the first survey a share $D$ of each grid's fish moves, a quarter towards each neighbour $j$. Where a grid has
+# no surveyed neighbour on a side, the fish that would cross that side stay, so movement neither makes nor loses fish.
+# A year of mortality follows. The apparent natural mortality $M^*$ includes any change in the survey's efficiency, and
+# so can be negative.
+#
+# $$
+# \hat x_i = \left(x_i + \frac{D}{4} \sum_j (x_j - x_i)\right) e^{-M^* - q E_i}
+# $$
+#
+# Each cohort is fitted to the second survey's catches $y_i$ by least squares. A grid counts for more the more tows
+# $N_i$ it had, and the smaller their variance $S_i^2$ on the log scale. That variance is held at or above its least
+# value among the fully sampled grids.
+#
+# $$
+# \sum_i \frac{N_i}{S_i^2} \left(\log(y_i + 1) - \log(\hat x_i + 1)\right)^2
+# $$
+#
+# The *plain* interval comes from the Jacobian of the residuals, as in the original method. It takes the weights and
+# the age–length keys as exact, and so is too narrow. The *robust* interval uses the same Jacobian to find how far the
+# estimates move when each grid is left out and when the keys are redrawn. It is the one carried forward.
+#
+# Where tows catch about one fish of a cohort or less, the weights favour low catches. $M^*$ and $q$ then come out too
+# high.
+
+# %%
+page.code(two_surveys.exchange_matrix, two_surveys.predict, survey_catches.tow_weights)
+page.code(two_surveys.fit_one_age, two_surveys.fit_cohorts, two_surveys.covariances)
+if studies:
+    survey_results.report_by_age(page, studies)
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## Residuals
+
+# %%
+survey_results.residual_figures(page, studies)
+
+# %% [markdown]
+# ## Fishing mortality at every age
+#
+# Only the common ages have estimates of their own. A logistic curve extends them to all ages. It is fitted at once to
+# those estimates, by a normal likelihood, and to the ages of the fish in both surveys, by a multinomial one. The
+# expected share $p_a$ of each age is that of a stock with steady recruitment, natural mortality $M$ and this $F$.
+#
+# $$
+# F_a = F s_a, \qquad s_a = \frac{1}{1 + 19^{-(a - a_{50}) / (a_{95} - a_{50})}}, \qquad
+# p_a \propto F_a \exp\left(-\sum_{b < a} (M + F_b)\right)
+# $$
+#
+# With many fish aged, their ages outweigh the estimates. Any error in $M$ then passes almost wholly into $F$.
+
+# %%
+page.code(fishing_mortality.fit_f_at_age)
+if studies:
+    survey_results.report_curves(page, studies)
+    if not options:
+        with page.for_summary():
+            survey_results.summarise(page, studies)
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## All ages at once
+#
+# One fit to every cohort needs neither $M$ nor steady recruitment. Catchability is logistic in age, and $D$ and $M^*$
+# are shared. The survey is taken to select fish as the fleet does, so a young cohort seems to grow as it comes into
+# reach of the gear. Each cohort has one variance $S^2$, the mean over grids.
+#
+# $$
+# q_a = q\,s_a, \qquad M^*_a = M^* - \log \frac{s_{a+1}}{s_a}
+# $$
+#
+# Sampling noise in the first survey looks like movement, so this fit tends to overstate $D$, most of all for species
+# that are scarce in the catch. Its interval does not allow for that.
+
+# %%
+page.code(two_surveys.rates_at_age, two_surveys.fit_all_ages)
+if studies:
+    survey_results.report_all_ages(page, studies)
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## Recovering the simulated truth
+
+# %%
+compared = survey_simulation.recovery(page.assessment, studies)
+if len(compared):
+    page.code(survey_simulation.draw_fish)
+    survey_results.report_recovery(page, compared)
+else:
+    page.omit_section()
+
+# %% tags=["plumbing"]
+page.close()

@@ -1,0 +1,155 @@
+"""Catchability, apparent natural mortality and diffusion, from two surveys of a grid a year apart."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from lib.biology.selectivity import logistic
+from lib.estimation.fitting import fit
+from lib.estimation.objective import Evaluation
+from lib.estimation.parameters import Parameter, Values
+from lib.estimation.recorded import Numeric
+from lib.estimation.replay import Floats
+from lib.models.survey_catches import Cohorts
+
+CONFIDENCE = 0.9
+# From parameter values: q and M* by cohort, and the quantities to report.
+Rates = Callable[[Values], tuple[Numeric, Numeric, dict[str, Numeric]]]
+
+
+def exchange_matrix(grids: pd.DataFrame) -> Floats:
+    """G, such that (G x)ᵢ = Σ (xⱼ − xᵢ) / 4 over the neighbours j of grid i.
+
+    A side with no neighbour is closed: the fish that would cross it stay. So G's columns sum to zero, and no fish are
+    made or lost.
+    """
+    place = grids[["row", "column"]].to_numpy()
+    adjacent = abs(place[:, None] - place).sum(axis=2) == 1
+    return (adjacent - np.diag(adjacent.sum(axis=1))) / 4
+
+
+def predict(first: Floats, exchange: Floats, effort: Floats, q: Numeric, m: Numeric, diffusion: Numeric) -> Numeric:
+    """x̂ = (x + D G x) exp(−M* − q E), by grid and cohort."""
+    return (first + diffusion * (exchange @ first)) * np.exp(-m - q * effort[:, None])
+
+
+def margin(se: Numeric, degrees_of_freedom: Numeric) -> Numeric:
+    """Half the width of a 90% interval, from Student's t."""
+    return se * stats.t.ppf((1 + CONFIDENCE) / 2, degrees_of_freedom)
+
+
+def covariances(jacobian: Floats, residual: Floats, redrawn: Floats | None) -> tuple[Floats, Floats]:
+    """The covariance of the parameters from the Jacobian J of the weighted residuals r, in two ways.
+
+    The plain one is s² (J'J)⁻¹. It takes the weights and the age–length keys as exact. The robust one is the scatter
+    of the estimates when each grid is left out in turn, plus their scatter under redrawn keys, both to first order.
+    """
+    flat = jacobian.reshape(-1, jacobian.shape[-1])
+    information = flat.T @ flat
+    plain = np.linalg.inv(information) * np.sum(residual**2) / (len(flat) - len(information))
+    without_grid = np.linalg.pinv(information - jacobian.mT @ jacobian, hermitian=True)
+    shifts = np.matvec(without_grid, np.vecmat(residual, jacobian))
+    robust = shifts.T @ shifts
+    if redrawn is not None:
+        robust += np.cov(np.linalg.solve(information, flat.T @ redrawn.reshape(len(redrawn), -1).T))
+    return plain, robust
+
+
+@dataclass(frozen=True)
+class SurveyFit:
+    problem: str = ""
+    values: dict[str, float] = field(default_factory=dict)  # empty if there is a problem
+    se: dict[str, float] = field(default_factory=dict)
+    plain_se: dict[str, float] = field(default_factory=dict)
+    degrees_of_freedom: int = 0
+    r_squared: float = np.nan
+    residuals: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+def fit_cohorts(data: Cohorts, rates: Rates, own: list[Parameter]) -> SurveyFit:
+    """Minimise Σ (N / S²) (log(x + 1) − log(x̂ + 1))² over grids and cohorts."""
+    used, exchange = data.fitted_grids, exchange_matrix(data.grids)
+    effort = data.grids["effort_hours"].fillna(0).to_numpy()
+
+    def compare(values: Values, first: Floats, second: Floats) -> tuple[Numeric, Numeric]:
+        q, m, _ = rates(values)
+        expected = predict(first, exchange, effort, q, m, values["diffusion"])[..., used, :]
+        return expected, np.sqrt(data.weights[used]) * (np.log1p(second[..., used, :]) - np.log1p(expected))
+
+    def model(values: Values) -> Evaluation:
+        residual = compare(values, data.first, data.second)[1]
+        return Evaluation({"survey": np.sum(residual**2) / 2}, rates(values)[2] | {"residual": residual.reshape(-1)})
+
+    shared = [
+        Parameter("apparent_mortality", 0, -10, 10),
+        Parameter("diffusion", 0.3, 0, 1, may_rest_on_lower_bound=True),
+    ]
+    fitted = fit(model, [*own, *shared])
+    if not fitted.converged:
+        return SurveyFit(fitted.reason)
+
+    def slopes(name: str) -> Floats:
+        return fitted.objective.inputs.program(fitted.objective.quantities[name]).jacobian(fitted.point)
+
+    best = fitted.end_point
+    expected, residual = compare(best, data.first, data.second)
+    redrawn = data.redrawn and compare(best, *data.redrawn)[1]
+    names = [*rates(best)[2], *(parameter.name for parameter in shared)]
+    plain_se, se = (
+        {name: float(np.sqrt(slopes(name) @ covariance @ slopes(name))) for name in names}
+        for covariance in covariances(slopes("residual").reshape(*residual.shape, -1), residual, redrawn)
+    )
+    table = data.grids[used].merge(pd.Series(data.ages_years, name="age_years"), how="cross")
+    table = table.assign(observed=data.second[used].ravel(), predicted=expected.ravel(), residual=residual.ravel())
+    r_squared = table["observed"].corr(table["predicted"]) ** 2
+    values = {name: float(fitted.value(name)) for name in names}
+    return SurveyFit("", values, se, plain_se, int(used.sum()) - len(best), r_squared, table)
+
+
+def _scaled_catchability(data: Cohorts) -> tuple[Parameter, float]:
+    """q is fitted as F in the most fished grid. It may fall below zero, since a bound there would bias it upwards."""
+    return Parameter("greatest_f", 0.1, -20, 20, title="catchability"), float(data.grids["effort_hours"].max())
+
+
+def fit_one_age(data: Cohorts, age_years: int) -> SurveyFit:
+    greatest_f, hours = _scaled_catchability(data)
+
+    def rates(values: Values) -> tuple[Numeric, Numeric, dict[str, Numeric]]:
+        q = values["greatest_f"] / hours
+        return q, values["apparent_mortality"], {"catchability": q}
+
+    return fit_cohorts(data.only(age_years), rates, [greatest_f])
+
+
+def logistic_parameters(ages_years: np.ndarray) -> list[Parameter]:
+    youngest, oldest = float(ages_years.min()), float(ages_years.max())
+    return [
+        Parameter("age_50_years", youngest + 0.5, -1, oldest + 1, title="the age at half selection"),
+        Parameter("spread_years", 1.5, 0.05, 2 * oldest + 2, log_scale=True, title="the width of selection"),
+    ]
+
+
+def logistic_ages(values: Values) -> dict[str, Numeric]:
+    return {"age_50_years": values["age_50_years"], "age_95_years": values["age_50_years"] + values["spread_years"]}
+
+
+def rates_at_age(ages: np.ndarray, q: Numeric, m: Numeric, age_50: Numeric, age_95: Numeric) -> tuple[Numeric, Numeric]:
+    """qₐ = q sₐ, and M*ₐ = M* − log(sₐ₊₁ / sₐ): the survey selects as the fleet does, so young cohorts seem to grow."""
+    now, next_year = logistic(ages, age_50, age_95), logistic(ages + 1, age_50, age_95)
+    return q * now, m - np.log(next_year / now)
+
+
+def fit_all_ages(data: Cohorts) -> SurveyFit:
+    if len(data.ages_years) < 3:
+        return SurveyFit("a logistic curve needs at least three cohorts")
+    greatest_f, hours = _scaled_catchability(data)
+
+    def rates(values: Values) -> tuple[Numeric, Numeric, dict[str, Numeric]]:
+        q, curve = values["greatest_f"] / hours, logistic_ages(values)
+        at_age = rates_at_age(data.ages_years, q, values["apparent_mortality"], *curve.values())
+        return *at_age, {"catchability": q} | curve
+
+    return fit_cohorts(data.with_pooled_variance(), rates, [greatest_f, *logistic_parameters(data.ages_years)])

@@ -1,0 +1,163 @@
+"""The tables, sentences and results of the options for effort."""
+
+import numpy as np
+import pandas as pd
+
+from lib.inputs.basis import Basis, weakest
+from lib.inputs.names import listed
+from lib.management.effort_options import OPTION_TABLES, Options
+from lib.report import survey_charts
+from lib.report.page import Page
+from lib.report.wording import number, percent
+
+PRESENT = "Present"
+
+
+def _record(page: Page, key: tuple[object, ...], value: float, basis: Basis, unit: str, reason: str) -> None:
+    page.record(key, None if np.isnan(value) else value, basis, unit, reason=reason)
+
+
+def _hours(options: Options) -> pd.DataFrame:
+    """The present effort and then each option's, under the names that readers see."""
+    named = options.inputs.hours.rename(index=lambda option: f"Option {option}")
+    return pd.concat([options.inputs.present_hours.to_frame(PRESENT).T, named])
+
+
+def _passing(options: Options, limit: str) -> str:
+    """'options 3 and 4 keep', as a sentence's subject and verb."""
+    f = options.f(options.inputs.hours)
+    names = list(f.columns[f.le(options.species[limit], axis=0).all()])
+    return (
+        "no option keeps"
+        if not names
+        else f"option {names[0]} keeps"
+        if len(names) == 1
+        else f"options {listed(names)} keep"
+    )
+
+
+def report_options(page: Page, options: Options) -> None:
+    hours, species = _hours(options), options.species
+    frame = hours.assign(Total=hours.sum(axis=1)).rename_axis("Effort").reset_index()
+    given = weakest(*(page.assessment.tables[name].basis for name in ("area_effort", "effort_options")))
+    page.table("option_hours", frame, "Hours of fishing by area.", given, decimals=0)
+    parts = []
+    for option, by_area in options.inputs.hours.iterrows():
+        shares = options.per_hour * by_area[options.per_hour.columns]
+        total = shares.sum(axis=1, skipna=False)
+        for name, own in shares.iterrows():
+            _record(page, ("option_f", name, option), total[name], options.f_basis, "per year", options.problem)
+            for area, part in own.items():
+                _record(page, ("option_f", name, option, area), part, options.f_basis, "per year", options.problem)
+        parts.append(shares.assign(F=total, **{"F0.1": species["f01"]}).reset_index().assign(Option=option))
+    frame = pd.concat(parts).sort_index(kind="stable").rename(columns={"species": "Species"})
+    frame = frame[["Species", "Option", *frame.columns[1:-1]]]
+    page.table(
+        "option_f", frame, "F under each option, and the part that comes from each area.", options.basis, decimals=3
+    )
+    own = species["own_f01"]
+    if not options.problem and own.notna().all() and not np.allclose(own, species["f01"]):
+        values = listed(f"{number(f01, 2)} for {name}" for name, f01 in own.items())
+        page.say(
+            f"Those values of F0.1 are given. This book's own yield per recruit puts it at {values}. On those, "
+            f"{_passing(options, 'own_f01')} every species at or under F0.1.",
+            options.own_f01_basis,
+        )
+
+
+def report_best(page: Page, options: Options) -> None:
+    spreads = {
+        "": ("Within the caps", options.best()),
+        "lower_f01": ("Within the caps, at the low F0.1", options.best("f01_lower")),
+        "uncapped": ("With no caps", options.best(capped=False)),
+    }
+    rows = [{"Spread": "The caps"} | dict(options.inputs.most_hours)]
+    for case, (title, hours) in spreads.items():
+        reason = options.problem or (
+            "there is no low F0.1" if case == "lower_f01" else "an area has none of the species"
+        )
+        for area in ["", *options.per_hour]:
+            value = np.nan if hours is None else hours[area] if area else hours.sum()
+            _record(
+                page,
+                (case, "best_hours", area),
+                value,
+                options.basis if case == "uncapped" else options.capped_basis,
+                "hours",
+                reason,
+            )
+        if hours is not None:
+            ratio = options.per_hour @ hours / options.species["f01_lower" if case == "lower_f01" else "f01"]
+            binding = listed(ratio.index[ratio > 1 - 1e-6]) or "The caps"
+            rows.append({"Spread": title} | dict(hours) | {"Total": hours.sum(), "Limited by": binding})
+    if options.problem:
+        page.say(f"No spread can be found: {options.problem}.", tone="warning")
+    else:
+        caption = "The most hours of fishing that keep every species at or under its F0.1."
+        page.table("best_spread", pd.DataFrame(rows), caption, options.capped_basis, decimals=0)
+
+
+def summarise(page: Page, options: Options, relative_margin: float | None) -> None:
+    """For a manager. `relative_margin` is the usual half-width of F's 90% interval, as a share of F."""
+    if options.problem:
+        return page.say(f"The options cannot be judged: {options.problem}.", tone="warning")
+    tables, species, hours = page.assessment.tables, options.species, _hours(options)
+    ratios = options.f(hours).div(species["f01"], axis=0)
+    over, title = list(ratios.index[ratios[PRESENT] > 1]), tables["area_effort"].title
+    if options.basis == Basis.SIMULATED:
+        page.say(
+            "These results come from simulated data. They are not the state of any real stock.",
+            options.basis,
+            "warning",
+        )
+    who = f"{listed(over)} {'is' if len(over) == 1 else 'are'}" if over else "no species is"
+    text = (
+        f"At the level of {title[0].lower()}{title[1:]}, {who} fished harder than F0.1, the rate of fishing beyond "
+        "which more effort adds little catch. "
+        f"Of those considered, {_passing(options, 'f01')} every species at or under it."
+    )
+    if species["f01_lower"].notna().all():
+        text += f" At the low end of the range for F0.1, {_passing(options, 'f01_lower')} them there."
+    page.say(text, options.basis, "lead")
+
+    surveyed, best = list(options.per_hour), options.best()
+    worst = ratios[PRESENT].nlargest(2)
+    figures = [
+        (
+            percent(ratio),
+            f"of F0.1: {name}",
+            f"F {number(species['f'][name], 2)}, F0.1 {number(species['f01'][name], 2)}",
+        )
+        for name, ratio in worst.items()
+    ]
+    figures.append((number(hours.loc[PRESENT, surveyed].sum()), "hours at present", "in the surveyed areas"))
+    if best is not None:
+        figures.append((number(best.sum()), "hours at most", "there, with areas capped"))
+    page.key_figures(figures)
+    share = "Fishing mortality (% of F0.1)"
+    marks = (100 * ratios).rename_axis(index="Species", columns="Effort").stack().reset_index(name=share)
+    chart = survey_charts.against_limit(marks, share, "Effort", "Species", 100)
+    page.figure("against_f01", chart, "A species to the right of the line is fished too hard.", options.basis)
+    frame = ratios.map(lambda ratio: f"{ratio:.0%}")
+    frame.loc["Hours, all areas"] = hours.sum(axis=1).map(number)
+    caption = "Fishing mortality as a share of F0.1. Above 100% is too high."
+    page.table("against_f01", frame.rename_axis("Species").reset_index(), caption, options.basis)
+    if best is not None:
+        spread = listed(f"{number(own, decimals=0)} in {area}" for area, own in best.items())
+        page.say(f"Within a cap on each area, the most hours that pass are {spread}.", options.capped_basis)
+    cautions = ["The verdicts rest on best estimates, so a narrow pass is no assurance."]
+    if relative_margin:
+        cautions.append(f"F is known only to about ±{relative_margin:.0%} of itself (90% interval).")
+    if unsurveyed := [area for area in hours if area not in surveyed]:
+        cautions.append(f"With no catch rates for {listed(unsurveyed)}, the effect of fishing there is not counted.")
+    return page.say(" ".join(cautions), tone="warning")
+
+
+def list_inputs(page: Page, options: Options) -> None:
+    tables = page.assessment.tables
+    inputs = {tables[name].title: tables[name].basis for name in (*OPTION_TABLES, "reference_f") if name in tables}
+    if options.inputs.given["f"].isna().any():
+        inputs["F from the two surveys and their age frequency"] = options.f_basis
+    if options.inputs.given["f01"].isna().any():
+        inputs["F0.1 from yield per recruit"] = options.own_f01_basis
+    page.items(inputs | {"A cap on the hours in each area, for the best spread": Basis.ASSUMED})

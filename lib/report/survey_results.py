@@ -1,0 +1,209 @@
+"""The tables, figures and results of the two-survey model."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from lib.biology.selectivity import logistic
+from lib.inputs.basis import Basis, weakest
+from lib.inputs.names import listed
+from lib.models.effort_study import SpeciesStudy
+from lib.models.two_surveys import SurveyFit, margin
+from lib.report import charts, survey_charts
+from lib.report.page import Page
+from lib.report.wording import BLANK, count, number, percent
+
+Studies = dict[str, SpeciesStudy]
+AGE, F = "Age (years)", "F (per year)"
+# By result key: heading, unit, the factor by which it is shown, and its decimals.
+QUANTITIES = {
+    "catchability": ("q (per 10,000 hours)", "per hour", 1e4, 2),
+    "age_50_years": ("Age at 50%", "years", 1, 1),
+    "age_95_years": ("Age at 95%", "years", 1, 1),
+    "apparent_mortality": ("M*", "per year", 1, 2),
+    "diffusion": ("D", "", 1, 2),
+}
+OF_ONE_AGE = ("catchability", "apparent_mortality", "diffusion")
+
+
+def plus_minus(value: float, half_width: float, decimals: int) -> str:
+    text = number(value, decimals=decimals)
+    return text if np.isnan(half_width) or text == BLANK else f"{text} ± {number(half_width, decimals=decimals)}"
+
+
+def basis_of(studies: Studies, of: str = "basis") -> Basis:
+    return weakest(*(getattr(study, of) for study in studies.values()))
+
+
+def describe_samples(page: Page, studies: Studies) -> None:
+    rows = [
+        {
+            "Species": species,
+            "Survey": order,
+            "Tows": len(survey.by_length),
+            "Fish a tow": float(survey.by_length.sum(axis=1).mean()),
+            "Fish aged": int(survey.aged.sum()),
+            "Catch on a borrowed key": percent(survey.share_borrowed),
+        }
+        for species, study in studies.items()
+        for order, survey in zip(("First", "Second"), study.surveys, strict=True)
+    ]
+    page.table("samples", pd.DataFrame(rows), "The two surveys.", basis_of(studies), decimals=1)
+    cohorts = next(iter(studies.values())).cohorts
+    used, listed_grids = int(cohorts.fitted_grids.sum()), len(page.assessment.tables["grids"].rows)
+    page.say(
+        f"The first survey covered {len(cohorts.grids)} of the {count(listed_grids, 'grid')}. Of those, {used} have "
+        "known effort and at least two tows in the second survey, and so are fitted."
+    )
+
+
+def _record_fit(page: Page, study: SpeciesStudy, fitted: SurveyFit, case: str, *labels: object) -> dict[str, str]:
+    """Record a fit, and return its cells for a table."""
+    cells = {}
+    for name in QUANTITIES if case else OF_ONE_AGE:
+        heading, unit, factor, decimals = QUANTITIES[name]
+        value, se = fitted.values.get(name), fitted.se.get(name, np.nan)
+        page.record((case, name, *labels), value, study.basis, unit, se, fitted.problem)
+        if value is not None:
+            cells[heading] = plus_minus(factor * value, factor * margin(se, fitted.degrees_of_freedom), decimals)
+    f, se = study.f(fitted) if fitted.values else (None, np.nan)
+    page.record((case, "f", *labels), f, study.f_basis, "per year", se, fitted.problem)
+    return cells | ({} if f is None else {"F": plus_minus(f, margin(se, fitted.degrees_of_freedom), 2)})
+
+
+def report_by_age(page: Page, studies: Studies) -> None:
+    rows, problems = [], []
+    for species, study in studies.items():
+        if not study.by_age:
+            problems.append(f"{species} has no cohort of which each survey aged {study.least_fish_aged} fish.")
+        for age, fitted in study.by_age.items():
+            cells = _record_fit(page, study, fitted, "", species, age)
+            if fitted.problem:
+                problems.append(f"{species} aged {age} is not determined: {fitted.problem}.")
+                continue
+            plain = 1e4 * margin(fitted.plain_se["catchability"], fitted.degrees_of_freedom)
+            rows.append({"Species": species, "Age": age} | cells | {"Plain ± of q": plain, "R²": fitted.r_squared})
+    if rows:
+        caption = "Estimates by age at the first survey, with robust 90% intervals."
+        page.table("by_age", pd.DataFrame(rows), caption, basis_of(studies, "f_basis"), decimals=2)
+    for problem in problems:
+        page.say(problem, tone="warning")
+
+
+def report_all_ages(page: Page, studies: Studies) -> None:
+    cells = {
+        species: _record_fit(page, study, study.all_ages, "all_ages", species) for species, study in studies.items()
+    }
+    if rows := [{"Species": species} | own for species, own in cells.items() if own]:
+        caption = "All ages fitted at once, with robust 90% intervals. q and F are those of fully selected fish."
+        page.table("all_ages", pd.DataFrame(rows), caption, basis_of(studies, "f_basis"))
+    for species, study in studies.items():
+        if study.all_ages.problem:
+            page.say(f"{species} is not determined: {study.all_ages.problem}.", tone="warning")
+
+
+def residual_figures(page: Page, studies: Studies) -> None:
+    parts = [f.residuals.assign(Species=name) for name, s in studies.items() for f in s.by_age.values() if f.values]
+    if not parts:
+        return page.omit_section()
+    residual, predicted, observed = "Weighted residual", "log(predicted + 1)", "log(observed + 1)"
+    rows, basis = pd.concat(parts, ignore_index=True), basis_of(studies)
+    rows[residual] = rows["residual"]
+    rows[[predicted, observed]] = np.log1p(rows[["predicted", "observed"]])
+    by_species = rows.groupby("Species", sort=False)["residual"]
+    rows["Normal quantile"] = stats.norm.ppf((by_species.rank() - 0.5) / by_species.transform("size"))
+    ends = rows.groupby("Species", sort=False)[predicted].agg(["min", "max"]).stack().reset_index(name=predicted)
+    figures = {
+        "observed": (
+            ends.assign(**{observed: ends[predicted]}),
+            predicted,
+            observed,
+            "The second survey against its prediction, by grid and cohort.",
+        ),
+        "residuals": (
+            ends.assign(**{residual: 0}),
+            predicted,
+            residual,
+            "Residuals, which should have no trend and an even spread.",
+        ),
+        "quantiles": (
+            None,
+            "Normal quantile",
+            residual,
+            "Ranked residuals, which lie on a straight line if they are normal.",
+        ),
+    }
+    for name, (line, x, y, caption) in figures.items():
+        page.figure(name, charts.curves(line, x, y, rows.round(3), panel="Species"), caption, basis)
+    means = rows.groupby(["Species", "grid", "row", "column"], sort=False)[residual].mean().reset_index()
+    caption = (
+        "Each grid's mean residual over cohorts. A patch of one colour is a place that the model does not explain."
+    )
+    return page.figure("residual_map", survey_charts.grid_map(means, residual, "Species", True), caption, basis)
+
+
+def f_figure(page: Page, name: str, f: pd.DataFrame, curves: pd.DataFrame | None, caption: str, basis: Basis) -> None:
+    """From the columns species, age_years, f and f_margin."""
+    titles = {"species": "Species", "age_years": AGE, "f": F}
+    points = f.assign(lower=f["f"] - f["f_margin"], upper=f["f"] + f["f_margin"]).rename(columns=titles)
+    lines = None if curves is None else curves.rename(columns=titles)
+    page.figure(name, survey_charts.error_bars(points, lines, AGE, F, "Species"), caption, basis)
+
+
+def report_curves(page: Page, studies: Studies) -> None:
+    names = {"full_f": ("Fully selected F", "per year", 3)} | {
+        name: (QUANTITIES[name][0], "years", 2) for name in ("age_50_years", "age_95_years")
+    }
+    rows, points, lines = [], [], []
+    for species, study in studies.items():
+        values, se, own = study.curve.values, study.curve.se, study.f_at_age
+        for name, (_, unit, _) in names.items():
+            page.record((name, species), values.get(name), study.curve_basis, unit, se.get(name), study.curve.problem)
+        if not values:
+            page.say(f"The curve for {species} is not determined: {study.curve.problem}.", tone="warning")
+            continue
+        cells = {title: plus_minus(values[n], margin(se[n], np.inf), places) for n, (title, _, places) in names.items()}
+        rows.append({"Species": species} | cells)
+        ages = np.linspace(0, own["age_years"].max() + 1, 50)
+        f = values["full_f"] * logistic(ages, values["age_50_years"], values["age_95_years"])
+        lines.append(pd.DataFrame({"species": species, "age_years": ages, "f": f}))
+        points.append(own.assign(species=species, f_margin=margin(own["f_se"], own["degrees_of_freedom"])))
+    if rows:
+        basis = basis_of(studies, "curve_basis")
+        page.table("curves", pd.DataFrame(rows), "Logistic F at age, with 90% intervals that take M as exact.", basis)
+        caption = "F by cohort with its 90% interval, and the logistic curve."
+        f_figure(page, "f_at_age", pd.concat(points), pd.concat(lines), caption, basis)
+
+
+def report_recovery(page: Page, compared: pd.DataFrame) -> None:
+    fits = np.where(compared["age_years"].isna(), "All ages", "By age")
+    rows = [
+        {
+            "Fit": fit,
+            "Quantity": QUANTITIES[name][0],
+            "Estimates": len(part),
+            "Mean truth": QUANTITIES[name][2] * part["truth"].mean(),
+            "Mean estimate": QUANTITIES[name][2] * part["estimate"].mean(),
+            "Robust covers": int(part["robust"].sum()),
+            "Plain covers": int(part["plain"].sum()),
+        }
+        for (fit, name), part in compared.groupby([fits, "quantity"], sort=False)
+    ]
+    caption = "Estimates against the truth, and how many of their 90% intervals cover it."
+    page.table("recovery", pd.DataFrame(rows), caption, Basis.SIMULATED, decimals=2)
+    robust, plain = (percent(compared[kind].mean()) for kind in ("robust", "plain"))
+    page.say(
+        f"Of {len(compared)} intervals, {robust} of the robust ones cover the truth, and {plain} of the plain ones.",
+        Basis.SIMULATED,
+    )
+
+
+def summarise(page: Page, studies: Studies) -> None:
+    """For the summary of an assessment that has no options for effort."""
+    rates = [
+        f"{number(study.curve.values['full_f'], 2) if study.curve.values else 'not determined'} for {species}"
+        for species, study in studies.items()
+    ]
+    basis = basis_of(studies, "curve_basis")
+    fish = "fully selected fish" + " in the simulated surveys" * (basis == Basis.SIMULATED)
+    page.say(f"The yearly fishing mortality of {fish} is {listed(rates)}.", basis)
