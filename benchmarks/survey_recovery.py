@@ -26,6 +26,7 @@ def main(name: str, replicates: str = "40") -> None:
     rows["fit"] = np.where(rows["age_years"].isna(), "all ages", "by age")
     for groups in (["fit", "quantity", "species"], ["fit", "quantity"]):
         print(rows.groupby(groups)[["truth", "estimate", "robust", "plain"]].mean().to_string(float_format="%.3g"))
+    print(rows[rows["quantity"] == "diffusion"].groupby(["fit", "species"]).size().rename("converged").to_frame())
     print(f"{sum(converged)} of {len(converged)} fits converged.")
 
 

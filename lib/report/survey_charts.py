@@ -39,7 +39,7 @@ def error_bars(points: pd.DataFrame, lines: pd.DataFrame | None, x: str, y: str,
         _layer("point", {"type": "rule"}, x=across, y=_axis("lower", y), y2={"field": "upper"}),
         _layer("point", {"type": "circle", "opacity": 1}, x=across, y=_axis("y", y), tooltip=tooltip),
     ]
-    chart = _finish(rows, layers)
+    chart = _finish(rows, layers[1:] if lines is None else layers)
     return chart | {"resolve": {"scale": {"x": "independent"}}} if "facet" in chart else chart
 
 
