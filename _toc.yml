@@ -10,4 +10,6 @@ chapters:
   - file: chapters/age_structured
   - file: chapters/projections
   - file: chapters/diagnostics
+  - file: chapters/effort_mortality
+  - file: chapters/per_recruit
   - file: chapters/reproduction

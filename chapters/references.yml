@@ -24,6 +24,9 @@ Pella and Tomlinson (1969): >-
 Schaefer (1954): >-
   Schaefer, M.B. (1954). Some aspects of the dynamics of populations important to the management of the commercial
   marine fisheries. Bulletin of the Inter-American Tropical Tuna Commission 1, 27–56.
+Stephenson and Dunk (1996): >-
+  Stephenson, P. and Dunk, I. (1996). Relating fishing mortality to trawl effort on the North-West Shelf of Western
+  Australia. Final report to the Fisheries Research and Development Corporation. Fisheries Department of Western Australia.
 Then et al. (2015): >-
   Then, A.Y., Hoenig, J.M., Hall, N.G. and Hewitt, D.A. (2015). Evaluating the predictive performance of empirical
   estimators of natural mortality rate using information on over 200 fish species. ICES Journal of Marine Science 72,

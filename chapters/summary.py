@@ -136,7 +136,8 @@ if len(rivals) > 1:
 
 # %%
 for block in passed_on:
-    page.repeat(block)
+    if block["kind"] != "list":
+        page.repeat(block)
 
 # %% [markdown]
 # ## What this rests on
@@ -151,8 +152,11 @@ if lead:
     page.items(dict(lead.rests_on) | {f"{reference}{f'. {points.source}' if points.source else ''}": points.basis})
     for caution in lead.cautions:
         page.say(caution, tone="warning")
-else:
+elif not any(block["kind"] == "list" for block in passed_on):
     page.items({table.title: table.basis for table in page.assessment.tables.values()})
+for block in passed_on:
+    if block["kind"] == "list":
+        page.repeat(block)
 page.narrative()
 
 # %% tags=["plumbing"]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, get_args
 
+from lib.inputs.all_kinds import NAMED_FOR_THEIR_KIND
 from lib.inputs.catch_settings import FinancialToCalendar, SplitRegions
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.locations import SETTINGS_FILE, find_folder
@@ -15,7 +16,6 @@ from lib.inputs.settings_file import Place, SettingsFile, merge, read_settings
 from lib.inputs.tables import Table, read_table
 from lib.inputs.text import decode, read_bytes
 
-NAMED_FOR_THEIR_KIND = ("catch", "index", "fish", "maturity", "sex", "ages", "age_samples")
 PUBLISHED_FILE = "published.csv"
 NARRATIVE_FOLDER = "narrative"
 BASE_CASE = ""

@@ -1,65 +1,70 @@
 """The settings that are inputs in their own right, each with a basis and a source."""
 
+from collections.abc import Iterator
 from typing import Any
+
+from pydantic import BaseModel
 
 from lib.inputs.assessment import Assessment
 from lib.inputs.catch_settings import Rule
 from lib.inputs.schema import ModelSettings, ParameterSettings, Sourced
 
-_FIGURES_OF_RULES = {
-    *("mean_weight_kg", "share", "released_share", "mortality", "first_year_share", "catch_t", "factor"),
-    "fishing_power_growth",
-}
-_FIGURES_OF_OTHERS = {
-    "given",
-    "longevity_years",
-    "per_year",
-    "length_mm",
-    "measure",
-    "target",
-    "limit",
-    "released_before",
-    "released_after",
-    "mortality",
-}
-_FIGURES_OF_PARAMETERS = {"fixed", "tied", "prior"}
+Found = Iterator[tuple[str, str, Sourced]]  # where it stands, its figures in short, and the setting itself
+MOST_LISTED = 3
 
 
 def sourced_settings(assessment: Assessment) -> list[tuple[str, str, Sourced]]:
-    """For each: where it stands, its figures in short, and the setting itself."""
-    settings = assessment.settings
-    found: list[tuple[str, str, Sourced]] = []
-    entries: list[tuple[str, Any]] = [("Reference points", settings.reference_points)]
-    if "biology" in assessment.chapters:
-        entries += [(f"Biology, {name}", part) for name, part in settings.biology]
-    for name, rules in (settings.catch_history.series | settings.catch_history.sectors).items():
-        entries += [(f"Catch, {name}, {rule.rule}", rule) for rule in rules]
-    for model, section in settings:
-        if isinstance(section, ModelSettings) and model in assessment.chapters:
-            for case, own in assessment.cases(model).items():
-                changed = {key: p for key, p in own.parameters.items() if not case or p != section.parameters.get(key)}
-                found += _parameters_by_source(", ".join(filter(None, [model.capitalize(), case])), changed)
-    if "projections" in assessment.chapters:
-        entries.append(("Projections, release", settings.projections.release))
-    for place, entry in entries:
-        if isinstance(entry, Sourced):
-            names = _FIGURES_OF_RULES if isinstance(entry, Rule) else _FIGURES_OF_OTHERS
-            if figures := entry.model_dump(include=names, exclude_unset=True, exclude_none=True):
-                found.append((place.replace("_", " "), _in_short(figures), entry))
+    used, found = assessment.chapters | {"reference_points", "biology"}, []
+    for name, section in assessment.settings:
+        if name in used and isinstance(section, ModelSettings):
+            for case, own in assessment.cases(name).items():
+                found += [*_search(own, [name, case], section if case else None)]
+        elif name in used:
+            found += [*_search(section, [name])]
     return found
 
 
-def _parameters_by_source(place: str, parameters: dict[str, ParameterSettings]) -> list[tuple[str, str, Sourced]]:
-    groups: dict[tuple[str, str], dict[str, ParameterSettings]] = {}
-    for key, entry in parameters.items():
-        if entry.model_dump(include=_FIGURES_OF_PARAMETERS, exclude_none=True):
-            groups.setdefault((entry.basis, entry.source), {})[key] = entry
-    found: list[tuple[str, str, Sourced]] = []
-    for group in groups.values():
-        figures = {key: p.model_dump(include=_FIGURES_OF_PARAMETERS, exclude_none=True) for key, p in group.items()}
-        text = _in_short(figures) if len(group) <= 3 else f"{len(group)} parameters"
-        found.append((place.replace("_", " "), text, next(iter(group.values()))))
-    return found
+def _search(value: Any, place: list[str], base: Any = None) -> Found:
+    """`base` is the same setting in the base case. What a case leaves alone is not listed again."""
+    if value == base:
+        return
+    where = ", ".join(filter(None, place)).replace("_", " ")
+    where = where[0].upper() + where[1:]
+    if isinstance(value, Sourced):
+        if figures := _figures(value):
+            yield where, _in_short(figures), value
+    elif isinstance(value, dict) and any(isinstance(entry, ParameterSettings) for entry in value.values()):
+        by_source: dict[tuple[str, str], dict[str, ParameterSettings]] = {}
+        for key, entry in value.items():
+            if entry != (base or {}).get(key) and _figures(entry):
+                by_source.setdefault((entry.basis, entry.source), {})[key] = entry
+        for group in by_source.values():
+            listing = _in_short({key: _figures(entry) for key, entry in group.items()})
+            yield (
+                where,
+                listing if len(group) <= MOST_LISTED else f"{len(group)} parameters",
+                next(iter(group.values())),
+            )
+    elif isinstance(value, BaseModel | dict):
+        for key, part in dict(value).items():
+            yield from _search(
+                part, [*place, "" if key in ("sectors", "series") else str(key)], dict(base or {}).get(key)
+            )
+    elif isinstance(value, list):
+        for part in value:
+            yield from _search(part, [*place, part.rule if isinstance(part, Rule) else ""])
+
+
+def _figures(entry: Sourced) -> dict[str, Any]:
+    """The numbers that were written in it, apart from lists of years."""
+    if isinstance(entry, ParameterSettings):
+        return entry.model_dump(include={"fixed", "tied", "prior"}, exclude_none=True)
+    written = entry.model_dump(exclude_unset=True, exclude_none=True)
+    return {
+        name: value
+        for name, value in written.items()
+        if isinstance(value, float | dict) or (isinstance(value, list) and value and isinstance(value[0], dict))
+    }
 
 
 def _in_short(value: Any) -> str:
@@ -68,4 +73,4 @@ def _in_short(value: Any) -> str:
     if isinstance(value, dict):
         # A key of 0 marks a figure that holds for all years.
         return ", ".join(f"{key or ''} {_in_short(part)}".strip().replace("_", " ") for key, part in value.items())
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    return f"{value:.7g}" if isinstance(value, float) else str(value)

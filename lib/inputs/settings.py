@@ -9,7 +9,9 @@ from lib.inputs.analysis_settings import ChosenFit, DiagnosticSettings, Projecti
 from lib.inputs.basis import Basis
 from lib.inputs.biology_settings import BiologySettings
 from lib.inputs.catch_settings import CatchHistorySettings
+from lib.inputs.effort_settings import EffortMortalitySettings
 from lib.inputs.names import slug
+from lib.inputs.per_recruit_settings import PerRecruitSettings
 from lib.inputs.schema import IndexModelSettings, Key, Label, Number, Section, Seed, Sourced, Year, Years
 
 FORMAT = 1
@@ -23,6 +25,8 @@ Chapter = Literal[
     "age_structured",
     "projections",
     "diagnostics",
+    "effort_mortality",
+    "per_recruit",
     "reproduction",
 ]
 Depletion = Annotated[Number, Field(gt=0, lt=1)]
@@ -88,6 +92,8 @@ class Settings(Section):
     age_structured: AgeStructuredSettings = AgeStructuredSettings()
     projections: ProjectionSettings = ProjectionSettings()
     diagnostics: DiagnosticSettings = DiagnosticSettings()
+    effort_mortality: EffortMortalitySettings = EffortMortalitySettings()
+    per_recruit: PerRecruitSettings = PerRecruitSettings()
 
     @field_validator("regions", "chapters")
     @classmethod

@@ -6,12 +6,13 @@ from pathlib import Path
 import pandas as pd
 
 from lib.inputs import cells as cell_parsing
+from lib.inputs.all_kinds import KINDS
 from lib.inputs.basis import Basis
 from lib.inputs.errors import MOST_PROBLEMS_SHOWN, InputError, suggest
 from lib.inputs.names import listed, slug
 from lib.inputs.settings import TableSettings
 from lib.inputs.sheets import Sheet, read_sheet
-from lib.inputs.table_kinds import KINDS, Column, Kind, length_column
+from lib.inputs.table_kinds import Column, Kind, length_column
 
 _TOTALS = {"total", "totals", "sum", "grand total"}
 

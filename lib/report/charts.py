@@ -58,7 +58,10 @@ def _tooltip(fields: Mapping[str, str | None]) -> list[dict[str, str]]:
 def _axis(field: str, title: str, **scale: Any) -> dict[str, Any]:
     axis: dict[str, Any] = {"field": field, "type": "quantitative", "title": title, "scale": scale}
     if title == "Year":
-        return axis | {"axis": {"format": "d", "tickMinStep": 1}, "scale": {"zero": False, "nice": False, "padding": 8}}
+        return axis | {
+            "axis": {"format": "d", "tickMinStep": 1, "labelExpr": "datum.value % 1 ? '' : datum.label"},
+            "scale": {"zero": False, "nice": False, "padding": 8},
+        }
     return axis
 
 

@@ -7,6 +7,8 @@ from lib.catch.history import catch_history, has_catch
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
 from lib.inputs.text import encoding_is_guessed
+from lib.management.effort_options import check_effort_mortality
+from lib.management.per_recruit_points import check_per_recruit
 from lib.management.projections import projected_cases
 from lib.models.diagnostics import diagnosed_cases
 from lib.models.registry import MODELS, chosen_fit
@@ -25,6 +27,8 @@ CHECKS: dict[str, Callable[[Assessment], object]] = {
     **MODELS,
     "projections": projected_cases,
     "diagnostics": diagnosed_cases,
+    "effort_mortality": check_effort_mortality,
+    "per_recruit": check_per_recruit,
     "reproduction": Assessment.published,
 }
 

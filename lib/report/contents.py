@@ -11,7 +11,7 @@ from lib.inputs.locations import BOOK
 
 MODEL_CHAPTERS = ("surplus_production", "age_structured")
 NEEDS: dict[str, tuple[str, ...]] = {
-    "summary": (*MODEL_CHAPTERS, "projections", "diagnostics"),
+    "summary": (*MODEL_CHAPTERS, "projections", "diagnostics", "effort_mortality", "per_recruit"),
     "surplus_production": ("catch_history",),
     "age_structured": ("biology", "catch_history"),
     "projections": MODEL_CHAPTERS,
