@@ -100,14 +100,10 @@ else:
 # %%
 if lead and lead.stock:
     share = "Biomass (% of unfished)"
-    path = pd.DataFrame(
-        [(q.value, *(q.interval or (q.value,) * 2)) for q in stock.depletion], columns=[share, "lower", "upper"]
-    )
-    path = (100 * path).assign(Year=stock.first_year + path.index)
     levels = {
         f"{name} {percent(level)}": 100 * level for name, level in (("Target", status.target), ("Limit", status.limit))
     }
-    chart = charts.curves(path, "Year", share, levels=levels, height=150)
+    chart = charts.curves(stock.path(share), "Year", share, levels=levels, height=150)
     page.figure(
         "status", chart, f"{stock.measure.capitalize()}{', with its 95% interval' * bool(depletion.se)}.", lead.basis
     )

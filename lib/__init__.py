@@ -11,6 +11,7 @@ _HOMES = {
     "new": "lib.report.scaffold",
     "simulate": "lib.report.simulate",
     "build": "lib.report.build",
+    "compare": "lib.report.comparison",
     "BuildError": "lib.report.execute",
     "StoredResults": "lib.report.stored",
     "Parameter": "lib.estimation.parameters",

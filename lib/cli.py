@@ -93,6 +93,17 @@ def simulate(folder: Path) -> None:
         console.print(f"Wrote {path}")
 
 
+@app.command()
+def compare(
+    old: Path,
+    new: Path,
+    out: Annotated[Path, typer.Option(help="Where the page goes.", metavar="FILE")] = Path("comparison.html"),
+) -> None:
+    """Set two results folders side by side: what changed in the inputs, and how status and advice moved."""
+    console.print(lib.compare(old, new, out))
+    console.print(f"Open {out} for the charts.")
+
+
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up, as for Ctrl-C
     try:

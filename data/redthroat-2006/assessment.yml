@@ -126,11 +126,13 @@ catch_history:
       - {rule: read, table: recreational_surveys}
       - {rule: species_share, table: diary_species}
       - {rule: numbers_to_weight, mean_weight_kg: 1.169, basis: observed, source: "Leigh et al. (2006), section 2.2.2"}
-      - {rule: effort_catch_rate, source: &recreational "Leigh et al. (2006), section 3.4.2"}
-      - {rule: hindcast_ratio, years: 1946-1981, reference: commercial, ratio_years: [1997, 1999, 2000, 2002],
+      - {rule: effort_catch_rate, effort_years: &surveyed [1997, 1999, 2000, 2002],
+         source: &recreational "Leigh et al. (2006), section 3.4.2"}
+      - {rule: hindcast_ratio, years: 1946-1981, reference: commercial, ratio_years: *surveyed,
          factor: 2, source: *recreational}
       - {rule: interpolate, average_of: 2, anchor: edge, by_region: false, source: *recreational}
       - {rule: split_regions, share_years: 1991-1996, source: *recreational}
+      - {rule: carry_forward}   # for years that are added with neither a survey nor a catch rate
     charter:
       - {rule: read, table: charter}
       - {rule: hindcast_trend, fit_years: 1995-2003, source: "Leigh et al. (2006), section 3.4.3"}

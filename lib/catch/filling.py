@@ -47,6 +47,13 @@ def constant(series: Series, rule: rules.Constant, _: Context) -> list[Step]:
     return [_filled(series, catch, f"Held at the catch of {year_ranges(like)}", like, rule.basis)]
 
 
+def carry_forward(series: Series, rule: rules.CarryForward, context: Context) -> list[Step]:
+    """Every year after the last figure repeats it."""
+    later = [year for year in series.span if year > series.years[-1]]
+    held = rules.Constant.model_construct(rule="constant", like_years=series.years[-1:], years=later, basis=rule.basis)
+    return constant(series, held, context)
+
+
 def interpolate(series: Series, rule: rules.Interpolate, _: Context) -> list[Step]:
     """Join the catches on either side of each gap by a straight line, in the catch or in its logarithm.
 

@@ -28,6 +28,7 @@ RULES: dict[str, Callable[[Series, Any, Context], list[Step]]] = {
     "spread_unlocated": regions.spread_unlocated,
     "split_regions": regions.split_regions,
     "constant": filling.constant,
+    "carry_forward": filling.carry_forward,
     "interpolate": filling.interpolate,
     "effort_catch_rate": filling.effort_catch_rate,
     "hindcast_ratio": filling.hindcast_ratio,

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from lib.inputs.analysis_settings import Replicates
 from lib.inputs.names import slug
 from lib.inputs.schema import (
+    OLDEST_AGE_YEARS,
     IndexModelSettings,
     Key,
     Label,
@@ -71,7 +72,7 @@ class Recovery(Section):
 
 
 class AgeStructuredSettings(IndexModelSettings):
-    oldest_age: Annotated[int, Field(ge=2, le=200)] | None = None  # the plus group; the stock's longevity
+    oldest_age: Annotated[int, Field(ge=2, le=OLDEST_AGE_YEARS)] | None = None  # the plus group; the stock's longevity
     depletion_of: Literal["spawning", "exploitable"] = "spawning"
     size_limit: SizeLimit | None = None
     warm_up: WarmUp | None = None

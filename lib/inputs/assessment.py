@@ -11,6 +11,7 @@ from lib.inputs.catch_settings import FinancialToCalendar, SplitRegions
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.locations import SETTINGS_FILE, find_folder
 from lib.inputs.names import slug
+from lib.inputs.plausibility import refuse_beyond_limits
 from lib.inputs.settings import Chapter, Settings, TableSettings
 from lib.inputs.settings_file import Place, SettingsFile, merge, read_settings
 from lib.inputs.tables import Table, read_table
@@ -107,6 +108,7 @@ def read_folder(
             problems += error.problems
     if problems:
         raise InputError(*problems)
+    refuse_beyond_limits(tables.values())
     if "reproduction" in settings.chapters:
         read(PUBLISHED_FILE)
     narratives = {}

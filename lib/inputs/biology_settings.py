@@ -1,10 +1,10 @@
 """The `biology` section of assessment.yml. Parameters given here serve wherever there are no data to fit."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from lib.inputs.schema import Key, Label, NonNegative, Number, Positive, Section, Share, Sourced
+from lib.inputs.schema import OLDEST_AGE_YEARS, Key, Label, NonNegative, Number, Positive, Section, Share, Sourced
 
 
 class Regional(Section):
@@ -72,7 +72,7 @@ class SexChangeSettings(Sourced):
 
 
 class MortalitySettings(Sourced):
-    longevity_years: Positive | None = None  # the oldest fish in the data
+    longevity_years: Annotated[Positive, Field(le=OLDEST_AGE_YEARS)] | None = None  # the oldest fish in the data
     per_year: Positive | None = None
     method: Literal["hoenig", "then", "hamel-cope"] = "hoenig"
 

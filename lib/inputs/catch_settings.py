@@ -107,6 +107,10 @@ class Constant(Rule):
         return self
 
 
+class CarryForward(Rule):
+    rule: Literal["carry_forward"]
+
+
 class Interpolate(Rule):
     rule: Literal["interpolate"]
     scale: Literal["linear", "log"] = "linear"
@@ -159,6 +163,7 @@ AnyRule = Annotated[
     | SpreadUnlocated
     | SplitRegions
     | Constant
+    | CarryForward
     | Interpolate
     | EffortCatchRate
     | HindcastRatio

@@ -11,6 +11,7 @@ from lib.inputs.errors import suggest
 from lib.inputs.names import slug
 
 FIRST_YEAR, LAST_YEAR = 1500, 2300
+OLDEST_AGE_YEARS, MOST_REGIONS, MOST_CASES = 300, 200, 100
 
 
 def _refuse_flag(value: Any) -> Any:
@@ -138,7 +139,7 @@ class ModelSettings(Section):
     title: str = ""
     parameters: Annotated[dict[str, ParameterSettings], BeforeValidator(_flatten_labels)] = {}
     estimate: list[str] = []  # parameters to free, which the model or the base case holds fixed
-    cases: dict[Key, dict[str, Any]] = {}
+    cases: Annotated[dict[Key, dict[str, Any]], Field(max_length=MOST_CASES)] = {}
 
 
 class IndexModelSettings(ModelSettings):

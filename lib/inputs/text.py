@@ -1,7 +1,10 @@
 """Reading a user's file, whatever program saved it."""
 
 import codecs
+import contextlib
+import io
 import unicodedata
+import zipfile
 from pathlib import Path
 
 from lib.inputs.errors import InputError
@@ -20,9 +23,13 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size > LARGEST_FILE_MB * 1e6:
             raise InputError(f"{path}: the file is larger than the limit of {LARGEST_FILE_MB} MB.")
-        return path.read_bytes()
+        content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+    with contextlib.suppress(zipfile.BadZipFile):  # a workbook is a zip file
+        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > LARGEST_FILE_MB * 1e6:
+            raise InputError(f"{path}: unpacked, the file is larger than the limit of {LARGEST_FILE_MB} MB.")
+    return content
 
 
 def encoding_is_guessed(content: bytes) -> bool:

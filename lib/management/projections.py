@@ -14,7 +14,7 @@ from lib.inputs.assessment import Assessment
 from lib.inputs.names import year_ranges
 from lib.models.cases import Case
 from lib.models.protocol import PopulationModel
-from lib.models.registry import MODELS, chosen_fit
+from lib.models.registry import chosen_fit, one_case
 
 RECENT_YEARS = 3
 DEFAULT_MULTIPLES = (0, 0.75, 1, 1.25)
@@ -38,8 +38,7 @@ def projected_cases(assessment: Assessment) -> tuple[str, list[Case[PopulationMo
     model, main = chosen_fit(assessment, settings, "projections")
     for name in settings.other_cases:
         chosen_fit(assessment, ChosenFit(model=model, case=name), "projections", "other_cases")
-    every = MODELS[model](assessment)
-    cases = [every[name] for name in dict.fromkeys([main, *settings.other_cases])]
+    cases = [one_case(assessment, model, name) for name in dict.fromkeys([main, *settings.other_cases])]
     catch_shares(assessment, cases[0].model)
     return model, cases
 

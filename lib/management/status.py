@@ -3,6 +3,7 @@
 import math
 from typing import Literal, Self
 
+import pandas as pd
 from pydantic import BaseModel
 
 from lib.estimation.fitting import Fit, positive_interval
@@ -65,6 +66,12 @@ class Stock(BaseModel):
             harvest_rate=series("harvest_rate", slice(-1, None))[0],
             msy=msy,
         )
+
+    def path(self, axis: str) -> pd.DataFrame:
+        """Depletion in per cent, under the heading `axis`, with the columns Year, lower and upper."""
+        rows = [(own.value, *(own.interval or (own.value,) * 2)) for own in self.depletion]
+        path = 100 * pd.DataFrame(rows, columns=[axis, "lower", "upper"])
+        return path.assign(Year=self.first_year + path.index)
 
     @property
     def when(self) -> str:

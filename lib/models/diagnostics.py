@@ -14,7 +14,7 @@ from lib.inputs.assessment import Assessment
 from lib.inputs.errors import suggest
 from lib.models.cases import Case
 from lib.models.protocol import PopulationModel, as_key, fit_model
-from lib.models.registry import MODELS, chosen_fit, models_of
+from lib.models.registry import chosen_fit, models_of, one_case
 
 JITTER_SD = 0.3  # on the fitting scale, so about 30% for a parameter fitted as a logarithm
 PROFILE_POINTS, PROFILE_REACH_IN_SE = 9, 3
@@ -31,7 +31,7 @@ def diagnosed_cases(assessment: Assessment) -> dict[str, Case[PopulationModel]]:
         _, name = chosen_fit(
             assessment, ChosenFit(model=model, case=settings.cases.get(model)), "diagnostics", "cases", model
         )
-        cases[model] = MODELS[model](assessment)[name]
+        cases[model] = one_case(assessment, model, name)
         free = [parameter.key for parameter in cases[model].model.parameters() if parameter.free]
         if not free:
             raise assessment.error(("diagnostics", "cases", model), "this case estimates nothing, so choose another.")

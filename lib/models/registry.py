@@ -16,6 +16,10 @@ MODELS: dict[str, Callable[[Assessment], Mapping[str, Case[PopulationModel]]]] =
 }
 
 
+def one_case(assessment: Assessment, model: str, case: str) -> Case[PopulationModel]:
+    return MODELS[model](assessment.with_case(model, case))[case]
+
+
 def models_of(assessment: Assessment) -> list[str]:
     return [model for model in MODELS if model in assessment.chapters]
 

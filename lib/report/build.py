@@ -37,9 +37,17 @@ def build(
         if chapter not in available:
             raise InputError(f"--only {chapter}: no assessment here has this chapter. {suggest(chapter, available)}")
     assessments = [assessment for assessment in assessments if not only or assessment.chapters.intersection(only)]
-    for assessment in assessments:
-        for note in check(assessment):
-            progress(f"{assessment.name}: note: {note}")
+    plans = [execute.plan(own, contents.chapters_of(own), Output(Path(out)).cache) for own in assessments]
+    problems: list[str] = []
+    for assessment, plan in zip(assessments, plans, strict=True):
+        try:
+            # Inputs whose every chapter is up to date passed when those ran.
+            for note in () if all(run.path.exists() for run in plan) else check(assessment):
+                progress(f"{assessment.name}: note: {note}")
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
 
     if scheduler:
         replicates.check_cluster(scheduler)
@@ -47,7 +55,6 @@ def build(
     with open_output(Path(out)) as output:
         output.refuse_foreign_files(names)
         _carry_over(output, names)
-        plans = [execute.plan(assessment, contents.chapters_of(assessment), output.cache) for assessment in assessments]
         wanted = [
             run
             for plan in plans
@@ -89,7 +96,7 @@ def _stage_results(assessment: Assessment, plan: list[execute.Run], output: Outp
     order = contents.chapters_of(assessment)
     ready = sorted((run for run in plan if run.path.exists()), key=lambda run: order.index(run.chapter))
     manifest = provenance.manifest(assessment, {run.chapter: run.fingerprint for run in ready}, len(ready) == len(plan))
-    manifest["references_file"] = hash_files([BOOK / "chapters/references.yml"], BOOK)
+    manifest["back_matter"] = hash_files(BOOK.glob("chapters/*.yml"), BOOK)
     return StoredResults.write(output.staging / "results" / assessment.name, manifest, [run.path for run in ready])
 
 

@@ -6,6 +6,7 @@ from lib.biology.life_history import LifeHistory
 from lib.catch.history import catch_history, has_catch
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
+from lib.inputs.plausibility import unit_slips
 from lib.inputs.text import encoding_is_guessed
 from lib.management.effort_options import check_effort_mortality
 from lib.management.per_recruit_points import check_per_recruit
@@ -34,8 +35,9 @@ CHECKS: dict[str, Callable[[Assessment], object]] = {
 
 
 def input_notes(assessment: Assessment) -> list[str]:
-    """Whatever in the tables was passed over, guessed or taken as zero."""
+    """Whatever in the tables was passed over, guessed or taken as zero, and what looks like a slip."""
     notes = [note for table in assessment.tables.values() for note in table.notes]
+    notes += unit_slips(assessment.tables.values(), assessment.settings.biology)
     guessed = [name for name, content in assessment.contents.items() if encoding_is_guessed(content)]
     notes += [f"{name}: read as Windows-1252. If its names look wrong, save it as UTF-8." for name in guessed]
     return notes + list(catch_history(assessment).notes if has_catch(assessment) else ())

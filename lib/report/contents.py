@@ -1,5 +1,6 @@
 """The chapters of an assessment: their order, what each needs, and the works that they cite."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -51,3 +52,10 @@ def references(text: str, own: Iterable[str]) -> list[str]:
     """An assessment's own references, and those in chapters/references.yml whose citation appears in `text`."""
     cited = [entry for citation, entry in read_book_file("chapters/references.yml").items() if citation in text]
     return sorted({*cited, *own}, key=str.casefold)
+
+
+def glossary(text: str) -> list[tuple[str, str]]:
+    """The terms in chapters/glossary.yml that appear in `text`, with their meanings."""
+    terms = read_book_file("chapters/glossary.yml")
+    used = [term for term in terms if re.search(rf"\b{re.escape(term)}(s|es)?\b", text, re.IGNORECASE)]
+    return [(term, terms[term]) for term in sorted(used, key=str.casefold)]

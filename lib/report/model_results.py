@@ -14,6 +14,7 @@ from lib.report import wording
 from lib.report.page import Page
 
 NO_MSY = "the yield goes on rising up to the greatest harvest rate that the model allows"
+STALE_AFTER_YEARS = 3
 _REST_ON_MSY = ("msy", "harvest_ratio", "biomass_ratio")
 _SOLVED_FOR = ("index_sd", "recruitment_sd")  # not searched for, so the Hessian says nothing of their errors
 
@@ -66,10 +67,17 @@ def record(page: Page, case: FittedCase[Any], items: Iterable[Reported], caution
             rests_on=list(case.rests_on.items()),
             stock=stock,
             problem=fit.reason,
-            cautions=list(cautions),
+            cautions=[*cautions, *_stale_data(case)],
             end_point=fit.end_point,
         )
     )
+
+
+def _stale_data(case: FittedCase[Any]) -> list[str]:
+    last = case.model.residuals(case.fit)["year"].max() if case.fit.converged else None
+    if last is None or not last < case.model.catch_t.index[-1] - STALE_AFTER_YEARS:
+        return []
+    return [f"The stock was last measured in {last:.0f}. Its path since then follows from the catch alone."]
 
 
 def estimates_table(

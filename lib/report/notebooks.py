@@ -66,5 +66,6 @@ class ExecutedChapter:
         """Every word that a reader sees, for finding citations."""
         cells = self.published_cells()
         shown = [block for cell in cells for block in blocks_of(cell) if block["kind"] not in ("code", "record")]
+        shown = [{key: value for key, value in block.items() if key not in ("svg", "spec", "csv")} for block in shown]
         prose = [cell["source"] for cell in cells if cell["cell_type"] == "markdown"]
         return " ".join(" ".join([*prose, json.dumps(shown, ensure_ascii=False)]).split())

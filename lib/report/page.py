@@ -3,7 +3,6 @@
 import functools
 import inspect
 import math
-import re
 import tempfile
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -19,11 +18,10 @@ from lib.inputs.assessment import load
 from lib.inputs.basis import Basis
 from lib.inputs.names import slug
 from lib.management.status import Finding
-from lib.report import charts, contents, execute, wording
+from lib.report import charts, contents, execute
 from lib.report.blocks import MIME_TYPE, Block, narrative_html, to_html
 from lib.report.notebooks import ExecutedChapter
-
-WRAP_FROM_CHARACTERS = 18
+from lib.report.table_blocks import table_block
 
 
 class Page:
@@ -106,18 +104,11 @@ class Page:
         folded: bool = False,
     ) -> None:
         """The CSV file holds `download`, or else `frame`, unrounded. A folded table is for the site alone."""
-        columns = [_cells(column, figures, decimals) for _, column in frame.items()]
-        self._show(
-            kind="table",
-            name=f"{self.chapter}_{slug(name)}",
-            label="" if folded else self._label("Table", name),
-            caption=caption,
-            basis=basis,
-            headings=[str(heading) for heading in frame],
-            styles=[_style(cells) for cells in columns],
-            rows=[list(row) for row in zip(*columns, strict=True)],
-            csv=_csv(frame if download is None else download, basis),
+        label, block = (
+            "" if folded else self._label("Table", name),
+            table_block(frame, basis, figures, decimals, download),
         )
+        self._show(name=f"{self.chapter}_{slug(name)}", label=label, caption=caption, **block)
 
     def record(
         self,
@@ -163,26 +154,3 @@ class Page:
         findings = [finding.model_dump(mode="json") for finding in self.findings.values()]
         block: Block = {"chapter": self.chapter, "number": self.number, "results": self.results, "findings": findings}
         self._show(kind="record", **block)
-
-
-def _cells(column: pd.Series, figures: int, decimals: int | Literal["as given"] | None) -> list[str]:
-    if pd.api.types.is_float_dtype(column):
-        places = wording.decimals_in(*column.dropna()) if decimals == "as given" else decimals
-        return [wording.number(value, figures, places) for value in column]
-    grouped = pd.api.types.is_integer_dtype(column) and str(column.name).lower() != "year"
-    return [wording.BLANK if pd.isna(value) else f"{value:,}" if grouped else str(value) for value in column]
-
-
-def _style(cells: list[str]) -> str:
-    if all(re.fullmatch(r"[-−–+e%±()\d., ]*", cell) and ", " not in cell for cell in cells):
-        return "number"
-    return "wrapped" if any(len(cell) >= WRAP_FROM_CHARACTERS and " " in cell for cell in cells) else "word"
-
-
-def _csv(frame: pd.DataFrame, basis: Basis | None) -> str:
-    def inert(cell: Any) -> Any:
-        # A spreadsheet would run such text as a formula.
-        return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
-
-    labelled = frame if basis is None or "Basis" in frame else frame.assign(Basis=basis.value)
-    return labelled.astype(object).map(inert).rename(columns=inert).to_csv(index=False, lineterminator="\n")

@@ -43,6 +43,7 @@ def build_pdf(part: StoredResults, scratch: Path, destination: Path) -> None:
         "departures": part.departures,
         "simulated": part.has_simulated_tables,
         "meanings": wording.BASIS_MEANINGS,
+        "glossary": part.glossary,
         "references": part.references,
         "blocks": blocks,
     }

@@ -173,6 +173,12 @@
     "lead",
   )
   body
+  if data.glossary.len() > 0 {
+    pagebreak(weak: true)
+    heading[Glossary]
+    set text(9.5pt)
+    terms(hanging-indent: 1.5em, spacing: 0.7em, ..data.glossary.map(((term, meaning)) => terms.item(term, meaning)))
+  }
   if data.references.len() > 0 {
     v(1.5em, weak: true)
     heading[References]

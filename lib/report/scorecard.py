@@ -18,7 +18,7 @@ from lib.models import diagnostics, retrospective
 from lib.models.cases import SAME_FIT, Case
 from lib.models.observed_index import INDEX
 from lib.models.protocol import PopulationModel, as_key, values_at
-from lib.models.registry import MODELS
+from lib.models.registry import one_case
 from lib.models.self_test import self_test
 
 NOT_DATA = ("total", "priors", "recruitment")
@@ -175,9 +175,7 @@ class Diagnosis:
     @cached_property
     def peels(self) -> list[retrospective.Peel]:
         def cut_at(year: int) -> PopulationModel:
-            return MODELS[self.model_name](self.assessment.until(year).with_case(self.model_name, self.case.name))[
-                self.case.name
-            ].model
+            return one_case(self.assessment.until(year), self.model_name, self.case.name).model
 
         return retrospective.retrospective(
             self.case.model, self.fit, cut_at, self.assessment.settings.diagnostics.peels

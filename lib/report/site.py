@@ -27,7 +27,12 @@ EQUATION = re.compile(r"^\$\$(.+?)\$\$", re.DOTALL | re.MULTILINE)
 
 
 def site_sources() -> list[Path]:
-    return [BOOK / "_config.yml", BOOK / "index.md", BOOK / "chapters/references.yml", *(BOOK / "_static").iterdir()]
+    return [BOOK / "_config.yml", BOOK / "index.md", *BOOK.glob("chapters/*.yml"), *(BOOK / "_static").iterdir()]
+
+
+def chart_script() -> str:
+    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    return f"(function () {{\n{bundle}\n}})();\n"  # in a function, because its short names clash with the theme's
 
 
 def build_site(parts: list[StoredResults], pdfs: Path, scratch: Path, destination: Path) -> None:
@@ -36,9 +41,7 @@ def build_site(parts: list[StoredResults], pdfs: Path, scratch: Path, destinatio
     (source / "_static" / "fonts").mkdir()
     for font in ["LICENSE.txt", *(f"SourceSansPro-{style}.otf" for style in ("Regular", "It", "Semibold"))]:
         shutil.copyfile(FONT_FOLDER / font, source / "_static" / "fonts" / font)
-    # In a function, because the bundle's short names clash with the theme's.
-    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
-    _write(source / "_static" / "vega.js", f"(function () {{\n{bundle}\n}})();\n")
+    _write(source / "_static" / "vega.js", chart_script())
     config = contents.read_book_file("_config.yml") | {"execute": {"execute_notebooks": "off"}}
     _write(source / "_config.yml", yaml.safe_dump(config))
     toc = [{"caption": part.manifest["title"], "chapters": _stage(part, source, pdfs)} for part in parts]
@@ -102,6 +105,10 @@ def _stage(part: StoredResults, source: Path, pdfs: Path) -> list[dict[str, str]
         banner = f'<p class="downloads"><b>{_inline(part.manifest["title"])}</b>{"".join(links)}</p>{_departures(part)}'
         _write(source / folder / f"{chapter.name}.ipynb", json.dumps(_page(chapter, banner)))
     pages = [chapter.name for chapter in part.chapters]
+    if glossary := part.glossary:
+        entries = "".join(f"<dt>{_inline(term)}</dt><dd>{_inline(meaning)}</dd>" for term, meaning in glossary)
+        _write(source / folder / "glossary.md", f"# Glossary\n\n<dl>{entries}</dl>\n")
+        pages.append("glossary")
     if references := part.references:
         entries = "".join(f'<p class="reference">{_inline(entry)}</p>' for entry in references)
         _write(source / folder / "references.md", f"# References\n\n<div>{entries}</div>\n")

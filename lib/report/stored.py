@@ -72,9 +72,17 @@ class StoredResults:
             table.get("basis") == Basis.SIMULATED for table in self.manifest["settings"].get("tables", {}).values()
         )
 
+    @cached_property
+    def _text(self) -> str:
+        return " ".join(chapter.text() for chapter in self.chapters)
+
     @property
     def references(self) -> list[str]:
-        return contents.references(" ".join(chapter.text() for chapter in self.chapters), self.manifest["references"])
+        return contents.references(self._text, self.manifest["references"])
+
+    @property
+    def glossary(self) -> list[tuple[str, str]]:
+        return contents.glossary(self._text)
 
     @property
     def departures(self) -> list[str]:

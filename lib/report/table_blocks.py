@@ -1,0 +1,54 @@
+"""A frame as the cells that readers see, and as a CSV file."""
+
+import re
+from typing import Any, Literal
+
+import pandas as pd
+
+from lib.inputs.basis import Basis
+from lib.report import wording
+from lib.report.blocks import Block
+
+WRAP_FROM_CHARACTERS = 18
+
+
+def table_block(
+    frame: pd.DataFrame,
+    basis: Basis | None,
+    figures: int = 4,
+    decimals: int | Literal["as given"] | None = None,
+    download: pd.DataFrame | None = None,
+) -> Block:
+    """All but its name, label and caption."""
+    columns = [_cells(column, figures, decimals) for _, column in frame.items()]
+    return {
+        "kind": "table",
+        "basis": basis,
+        "headings": [str(heading) for heading in frame],
+        "styles": [_style(cells) for cells in columns],
+        "rows": [list(row) for row in zip(*columns, strict=True)],
+        "csv": _csv(frame if download is None else download, basis),
+    }
+
+
+def _cells(column: pd.Series, figures: int, decimals: int | Literal["as given"] | None) -> list[str]:
+    if pd.api.types.is_float_dtype(column):
+        places = wording.decimals_in(*column.dropna()) if decimals == "as given" else decimals
+        return [wording.number(value, figures, places) for value in column]
+    grouped = pd.api.types.is_integer_dtype(column) and str(column.name).lower() != "year"
+    return [wording.BLANK if pd.isna(value) else f"{value:,}" if grouped else str(value) for value in column]
+
+
+def _style(cells: list[str]) -> str:
+    if all(re.fullmatch(r"[-−–+e%±()\d., ]*", cell) and ", " not in cell for cell in cells):
+        return "number"
+    return "wrapped" if any(len(cell) >= WRAP_FROM_CHARACTERS and " " in cell for cell in cells) else "word"
+
+
+def _csv(frame: pd.DataFrame, basis: Basis | None) -> str:
+    def inert(cell: Any) -> Any:
+        # A spreadsheet would run such text as a formula.
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+
+    labelled = frame if basis is None or "Basis" in frame else frame.assign(Basis=basis.value)
+    return labelled.astype(object).map(inert).rename(columns=inert).to_csv(index=False, lineterminator="\n")
