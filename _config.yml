@@ -4,17 +4,16 @@ only_build_toc_files: true
 exclude_patterns: [.venv, _build, data, docs, lib, tests]
 
 execute:
-  execute_notebooks: force  # `stockbook build` runs the chapters itself, and turns this off
-  timeout: -1
+  execute_notebooks: "off"  # papermill has run them by then
 
 sphinx:
   config:
     # In place of Jupyter Book's own list, some of which expects a network.
     extensions:
       [myst_nb, jupyter_book, sphinx_external_toc, sphinx_book_theme, sphinx_comments, sphinx_copybutton,
-       sphinx_jupyterbook_latex, sphinx_multitoc_numbering, sphinx-mathjax-offline]
+       sphinx_jupyterbook_latex, sphinx_multitoc_numbering, sphinx-mathjax-offline, lib.report.plain_build]
     nb_custom_formats:
-      .py: [jupytext.reads, {fmt: "py:percent"}]
+      .py: lib.report.plain_build.read_chapter
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
     html_title: Stockbook

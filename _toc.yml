@@ -1,4 +1,4 @@
-# The order of the chapters. `stockbook build` makes one part from this list for each assessment.
+# The order of the chapters. `stockbook build` makes one part for each assessment, from those that it has.
 format: jb-book
 root: index
 chapters:

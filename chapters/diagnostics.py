@@ -13,7 +13,7 @@
 # reason to look closer, and a pass does not show that the model is right.
 
 # %% tags=["parameters"]
-assessment = None  # a folder, or a bundled assessment's name; None is the first of those
+assessment = None  # a folder, or a bundled assessment's name; None is the first with this chapter
 final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 

@@ -14,7 +14,7 @@
 # The method is that of Stephenson and Dunk (1996). Intervals in this chapter are 90%, as theirs are.
 
 # %% tags=["parameters"]
-assessment = None  # a folder, or a bundled assessment's name; None is the first of those
+assessment = None  # a folder, or a bundled assessment's name; None is the first with this chapter
 final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 

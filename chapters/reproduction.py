@@ -13,7 +13,7 @@
 # agrees when it lies within the tolerance, which allows for rounding and for inputs that the report does not print.
 
 # %% tags=["parameters"]
-assessment = None  # a folder, or a bundled assessment's name; None is the first of those
+assessment = None  # a folder, or a bundled assessment's name; None is the first with this chapter
 final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 

@@ -64,7 +64,12 @@ def build(
         ]
         execute.run_all(wanted, output.scratch, jobs, scheduler, progress)
         for assessment, plan in zip(assessments, plans, strict=True):
-            _stage_pdf(_stage_results(assessment, plan, output), output, with_pdf, progress)
+            _stage_pdf(
+                store_results(assessment, plan, output.staging / "results" / assessment.name),
+                output,
+                with_pdf,
+                progress,
+            )
         _stage_site(output, progress)
         output.publish()
     return {name: StoredResults(Path(out) / "results" / name) for name in names}
@@ -91,13 +96,13 @@ def _staged_parts(output: Output) -> list[StoredResults]:
     return [StoredResults(folder) for folder in sorted(folders, key=lambda f: (rank.get(f.name, -1), f.name))]
 
 
-def _stage_results(assessment: Assessment, plan: list[execute.Run], output: Output) -> StoredResults:
+def store_results(assessment: Assessment, plan: list[execute.Run], folder: Path) -> StoredResults:
     """Every chapter that is up to date, which after --only may be more than was asked for."""
     order = contents.chapters_of(assessment)
     ready = sorted((run for run in plan if run.path.exists()), key=lambda run: order.index(run.chapter))
     manifest = provenance.manifest(assessment, {run.chapter: run.fingerprint for run in ready}, len(ready) == len(plan))
     manifest["back_matter"] = hash_files(BOOK.glob("chapters/*.yml"), BOOK)
-    return StoredResults.write(output.staging / "results" / assessment.name, manifest, [run.path for run in ready])
+    return StoredResults.write(folder, manifest, [run.path for run in ready])
 
 
 def _stage_pdf(part: StoredResults, output: Output, with_pdf: bool, progress: execute.Progress) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from lib.inputs.assessment import Assessment
-from lib.inputs.locations import BOOK
+from lib.inputs.locations import BOOK, SETTINGS_FILE, bundled_assessments
 
 MODEL_CHAPTERS = ("surplus_production", "age_structured")
 NEEDS: dict[str, tuple[str, ...]] = {
@@ -26,6 +26,13 @@ def read_book_file(name: str) -> Any:
 
 def chapter_source(chapter: str) -> Path:
     return BOOK / "chapters" / f"{chapter}.py"
+
+
+def default_assessment(chapter: str) -> Path:
+    """The first bundled assessment that lists a chapter, or else the first of all."""
+    names = bundled_assessments()
+    listing = (name for name in names if chapter in read_book_file(f"data/{name}/{SETTINGS_FILE}")["chapters"])
+    return BOOK / "data" / next(listing, names[0])
 
 
 def chapters_of(assessment: Assessment) -> list[str]:

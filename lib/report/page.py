@@ -29,7 +29,7 @@ class Page:
         self, chapter: str, assessment: str | None, final_year: int | None, overrides: Iterable[str] = ()
     ) -> None:
         self.chapter = chapter
-        self.assessment = load(assessment, final_year, overrides)
+        self.assessment = load(assessment or contents.default_assessment(chapter), final_year, overrides)
         chapters = contents.chapters_of(self.assessment)
         self.number = chapters.index(chapter) + 1 if chapter in chapters else 0
         self.results: dict[str, dict[str, Any]] = {}

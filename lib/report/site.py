@@ -30,6 +30,20 @@ def site_sources() -> list[Path]:
     return [BOOK / "_config.yml", BOOK / "index.md", *BOOK.glob("chapters/*.yml"), *(BOOK / "_static").iterdir()]
 
 
+def write_assets(static: Path) -> None:
+    """The fonts and the chart library, which come from packages."""
+    _write(static / "vega.js", chart_script())
+    (static / "fonts").mkdir()
+    for font in ["LICENSE.txt", *(f"SourceSansPro-{style}.otf" for style in ("Regular", "It", "Semibold"))]:
+        shutil.copyfile(FONT_FOLDER / font, static / "fonts" / font)
+
+
+def drop_font_preloads(html: Path) -> None:
+    """Browsers refuse the theme's in a page that is opened from disk."""
+    for path in html.rglob("*.html"):
+        _write(path, re.sub(r'<link rel="preload" as="font"[^>]*>', "", path.read_text(encoding="utf-8")))
+
+
 def chart_script() -> str:
     bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
     return f"(function () {{\n{bundle}\n}})();\n"  # in a function, because its short names clash with the theme's
@@ -38,15 +52,14 @@ def chart_script() -> str:
 def build_site(parts: list[StoredResults], pdfs: Path, scratch: Path, destination: Path) -> None:
     source = scratch / "book"
     shutil.copytree(BOOK / "_static", source / "_static", copy_function=shutil.copyfile)
-    (source / "_static" / "fonts").mkdir()
-    for font in ["LICENSE.txt", *(f"SourceSansPro-{style}.otf" for style in ("Regular", "It", "Semibold"))]:
-        shutil.copyfile(FONT_FOLDER / font, source / "_static" / "fonts" / font)
-    _write(source / "_static" / "vega.js", chart_script())
-    config = contents.read_book_file("_config.yml") | {"execute": {"execute_notebooks": "off"}}
+    write_assets(source / "_static")
+    config = contents.read_book_file("_config.yml")
+    config["sphinx"]["config"]["extensions"].remove("lib.report.plain_build")
+    del config["sphinx"]["config"]["nb_custom_formats"]
     _write(source / "_config.yml", yaml.safe_dump(config))
     toc = [{"caption": part.manifest["title"], "chapters": _stage(part, source, pdfs)} for part in parts]
     _write(source / "_toc.yml", yaml.safe_dump({"format": "jb-book", "root": "index", "parts": toc}))
-    cards = "".join(_card(part, pdfs) for part in parts)
+    cards = "".join(card(part, pdfs, f"{web_name(part.name)}/") for part in parts)
     _write(source / "index.md", (BOOK / "index.md").read_text(encoding="utf-8").replace(ASSESSMENTS_MARK, cards))
 
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-W", "-q"]
@@ -54,8 +67,7 @@ def build_site(parts: list[StoredResults], pdfs: Path, scratch: Path, destinatio
     if finished.returncode:
         raise BuildError(f"Jupyter Book failed.\n{_cause(finished.stderr)}")
     (source / "_build" / "html").rename(destination)
-    for page in destination.rglob("*.html"):  # browsers refuse the theme's font preloads in a page opened from disk
-        _write(page, re.sub(r'<link rel="preload" as="font"[^>]*>', "", page.read_text(encoding="utf-8")))
+    drop_font_preloads(destination)
     for part in parts:
         shutil.copytree(part.folder, destination / web_name(part.name), dirs_exist_ok=True)
         if (pdf := pdfs / f"{part.name}.pdf").exists():
@@ -86,8 +98,8 @@ def _departures(part: StoredResults) -> str:
     return "".join(f'<p class="prose prose-warning">{_inline(text)}</p>' for text in part.departures)
 
 
-def _card(part: StoredResults, pdfs: Path) -> str:
-    folder, manifest = f"{web_name(part.name)}/", part.manifest
+def card(part: StoredResults, pdfs: Path, folder: str) -> str:
+    manifest = part.manifest
     summaries = (chapter for chapter in part.chapters if chapter.name == "summary")
     headline = [block for chapter in summaries for block in chapter.blocks("prose") if block["tone"] != "plain"][:1]
     return (
@@ -101,9 +113,7 @@ def _card(part: StoredResults, pdfs: Path) -> str:
 def _stage(part: StoredResults, source: Path, pdfs: Path) -> list[dict[str, str]]:
     folder = web_name(part.name)
     for chapter in part.chapters:
-        links = [f'<a href="notebooks/{chapter.name}.ipynb" download>This notebook</a>', *_downloads(part, pdfs)]
-        banner = f'<p class="downloads"><b>{_inline(part.manifest["title"])}</b>{"".join(links)}</p>{_departures(part)}'
-        _write(source / folder / f"{chapter.name}.ipynb", json.dumps(_page(chapter, banner)))
+        _write(source / folder / f"{chapter.name}.ipynb", json.dumps(page(part, chapter, pdfs)))
     pages = [chapter.name for chapter in part.chapters]
     if glossary := part.glossary:
         entries = "".join(f"<dt>{_inline(term)}</dt><dd>{_inline(meaning)}</dd>" for term, meaning in glossary)
@@ -113,10 +123,10 @@ def _stage(part: StoredResults, source: Path, pdfs: Path) -> list[dict[str, str]
         entries = "".join(f'<p class="reference">{_inline(entry)}</p>' for entry in references)
         _write(source / folder / "references.md", f"# References\n\n<div>{entries}</div>\n")
         pages.append("references")
-    return [{"file": f"{folder}/{page}"} for page in pages]
+    return [{"file": f"{folder}/{name}"} for name in pages]
 
 
-def _page(chapter: ExecutedChapter, banner: str) -> dict[str, Any]:
+def page(part: StoredResults, chapter: ExecutedChapter, pdfs: Path) -> dict[str, Any]:
     """The notebook as the site shows it: code folded away, equations numbered, charts live."""
     cells, equations = chapter.published_cells(), itertools.count(1)
 
@@ -133,6 +143,8 @@ def _page(chapter: ExecutedChapter, banner: str) -> dict[str, Any]:
             if block := output.get("data", {}).get(MIME_TYPE):
                 output["data"] = {"text/html": to_html(block, on_site=True)}
         cell["outputs"] = [output for output in cell["outputs"] if output.get("data") != {"text/html": ""}]
+    links = [f'<a href="notebooks/{chapter.name}.ipynb" download>This notebook</a>', *_downloads(part, pdfs)]
+    banner = f'<p class="downloads"><b>{_inline(part.manifest["title"])}</b>{"".join(links)}</p>{_departures(part)}'
     heading, _, introduction = cells[0]["source"].partition("\n")
     cells[0]["source"] = f"{heading}\n\n<div>{banner}</div>\n\n{introduction}"
     return chapter.notebook | {"cells": cells}
