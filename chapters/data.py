@@ -55,7 +55,7 @@ if tables:
     for note in input_notes(page.assessment):
         page.say(note, tone="warning")
     for table in tables:
-        if table.kind != "fish" and 0 < len(table.rows) <= 1000:
+        if table.kind != "fish" and not table.confidential and 0 < len(table.rows) <= 1000:
             page.table(
                 f"input_{table.name}",
                 table.rows,

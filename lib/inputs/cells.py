@@ -1,7 +1,7 @@
-"""Turning a column of text into numbers, years and labels."""
+"""Turning a column of text into numbers, years, dates and labels."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,14 @@ _SEXES = (
 _FINANCIAL_YEAR = r"(\d{4}) ?[-–/] ?(\d{2}|\d{4})"
 
 
+def distinct(cells: pd.Series) -> tuple[pd.Series, Callable[[pd.Series], pd.Series]]:
+    """The different cells, and a function that spreads what is found of them back over the rows."""
+    codes, values = pd.factorize(cells)
+    return pd.Series(
+        values, dtype=str
+    ), lambda found: found.reindex(range(len(values))).take(codes).set_axis(cells.index)
+
+
 def is_missing(cells: pd.Series, content: Content) -> pd.Series:
     # NA may well be a region.
     return cells.isin({"", "-", "–", "—"}) if content in ("label", "text") else cells.str.lower().isin(_MISSING)
@@ -35,7 +43,7 @@ def _number_pattern(decimal: str) -> str:
 
 def decimal_mark(numbers: Iterable[pd.Series], delimiter: str) -> tuple[str, str | None]:
     """The decimal mark that the cells show, and a cell that could be read two ways if they show neither."""
-    cells = pd.concat([pd.Series([], dtype=str), *numbers]).drop_duplicates()
+    cells = pd.concat([pd.Series([], dtype=str), *(column.drop_duplicates() for column in numbers)]).drop_duplicates()
     as_point, as_comma = (cells.str.fullmatch(_number_pattern(mark)) for mark in ".,")
     points, commas = (as_point & ~as_comma).sum(), (as_comma & ~as_point).sum()
     if points or commas:
@@ -61,6 +69,8 @@ def parse(cells: pd.Series, content: Content, decimal: str) -> tuple[pd.Series, 
         return values, {"is not 0 or 1" if content == "flag" else "is not F, M, I (immature) or U": values.isna()}
     if content == "year":
         return _parse_years(cells)
+    if content == "date":
+        return _parse_dates(cells)
     plain = cells.str.replace("[, '’]" if decimal == "." else "[. '’]", "", regex=True)
     plain = plain.str.replace(",", ".").str.replace("−", "-")
     values = plain.where(cells.str.fullmatch(_number_pattern(decimal)), "nan").astype(float)
@@ -73,6 +83,24 @@ def parse(cells: pd.Series, content: Content, decimal: str) -> tuple[pd.Series, 
     if content == "count":
         faults["is not a whole number"] = values % 1 > 0
     return values, faults
+
+
+def _parse_dates(cells: pd.Series) -> tuple[pd.Series, dict[str, pd.Series]]:
+    """Year first, or year last if the column itself shows whether the day or the month comes first."""
+    days = cells.str.replace(r"[ T]\d{1,2}:\d{2}.*$", "", regex=True).str.replace(r"[/. ]", "-", regex=True)
+
+    def read(form: str) -> pd.Series:
+        dates = pd.to_datetime(days, format=form, errors="coerce").astype("datetime64[us]")
+        return dates.where(dates.dt.year.between(FIRST_YEAR, LAST_YEAR))
+
+    day_first, month_first = read("%d-%m-%Y"), read("%m-%d-%Y")
+    year_last = month_first if month_first.count() > day_first.count() else day_first
+    dates = read("%Y-%m-%d").fillna(read("%d-%b-%Y")).fillna(year_last)
+    doubtful = year_last.notna() & (day_first != month_first) & (day_first.count() == month_first.count())
+    return dates, {
+        "is not a date, such as 2003-07-31": dates.isna(),
+        "may have the day or the month first. Write dates as 2003-07-31": doubtful,
+    }
 
 
 def _parse_years(cells: pd.Series) -> tuple[pd.Series, dict[str, pd.Series]]:

@@ -1,11 +1,14 @@
 """The cells of a CSV file or spreadsheet, as text, under the row that holds the headings."""
 
 import csv
+import functools
 import io
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
@@ -33,32 +36,36 @@ def read_sheet(path: Path, content: bytes, sheet_name: str | None, is_heading: C
         return sum(map(is_heading, row[1]))
 
     if content.startswith(WORKBOOK_MARKS):
-        delimiter, rows = ",", _workbook_rows(path, content, sheet_name)
+        delimiter, rows = ",", iter(_workbook_rows(path, content, sheet_name))
     else:
         text = decode(content, path)
         top = text[:100_000].splitlines()[:HEADER_SEARCH_ROWS]
         delimiter = max(DELIMITERS, key=lambda mark: max((score((0, line.split(mark))) for line in top), default=0))
         rows = _text_rows(path, text, delimiter)
-    rows = [(number, cells) for number, cells in rows if any(cells)]
-    if not rows:
+    filled = ((number, cells) for number, cells in rows if any(cells))
+    if not (first := list(itertools.islice(filled, HEADER_SEARCH_ROWS))):
         raise InputError(f"{path}: the file is empty.")
-    header_row, headings = max(rows[:HEADER_SEARCH_ROWS], key=score)
+    header_row, headings = max(first, key=score)
     width = max(i for i, heading in enumerate(headings) if heading) + 1
-    body = {number: cells for number, cells in rows if number > header_row}
-    for number, cells in body.items():
+    numbers, body = [], []  # one flat list, since a logbook may have millions of rows
+    for number, cells in itertools.chain((row for row in first if row[0] > header_row), filled):
         if any(cells[width:]):
             raise InputError(
                 f"{path}, row {number}: there are more cells than headings. "
                 f"If a number or name contains '{delimiter}', put it in double quotes."
             )
-    padded = [(cells + [""] * width)[:width] for cells in body.values()]
-    return Sheet(header_row, headings[:width], pd.DataFrame(padded, list(body), range(width), dtype=str), delimiter)
+        numbers.append(number)
+        body += cells if len(cells) == width else (cells + [""] * width)[:width]
+    grid = np.array(body, dtype=object).reshape(-1, width)
+    return Sheet(header_row, headings[:width], pd.DataFrame(grid, numbers, range(width), dtype=str), delimiter)
 
 
-def _text_rows(path: Path, text: str, delimiter: str) -> list[Row]:
+def _text_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    tidy = functools.cache(_tidy)  # equal cells then share one string
     try:
-        return [(reader.line_num, [_tidy(cell) for cell in cells]) for cells in reader]
+        for cells in reader:
+            yield reader.line_num, list(map(tidy, cells))
     except csv.Error as error:
         raise InputError(f"{path}, row {reader.line_num}: not valid CSV ({error}).") from None
 

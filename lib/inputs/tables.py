@@ -9,6 +9,7 @@ from lib.inputs import cells as cell_parsing
 from lib.inputs.all_kinds import KINDS
 from lib.inputs.basis import Basis
 from lib.inputs.errors import MOST_PROBLEMS_SHOWN, InputError, suggest
+from lib.inputs.logbook_settings import FROM_DATE
 from lib.inputs.names import listed, slug
 from lib.inputs.settings import TableSettings
 from lib.inputs.sheets import Sheet, read_sheet
@@ -37,6 +38,11 @@ class Table:
     def title(self) -> str:
         return self.settings.title or KINDS[self.kind].description
 
+    @property
+    def confidential(self) -> bool:
+        """No row or cell may be shown, even in an error."""
+        return self.kind == "logbook"
+
     def problem(self, cause: str, row: object = None, column: str | None = None) -> str:
         return f"{self.path}{f', row {row}' if row else ''}{f', column {column}' if column else ''}: {cause}"
 
@@ -47,8 +53,11 @@ class Table:
         return replace(self, notes=(*self.notes, f"{self.settings.file}: {note}"))
 
 
-def read_table(name: str, kind_name: str, path: Path, content: bytes, settings: TableSettings) -> Table:
-    kind = KINDS[kind_name]
+def read_table(
+    name: str, kind_name: str, path: Path, content: bytes, settings: TableSettings, named: tuple[Column, ...] = ()
+) -> Table:
+    """`named` are the columns of a kind that leaves them to the settings."""
+    kind = replace(KINDS[kind_name], columns=KINDS[kind_name].columns + named)
     renamed = {slug(theirs): slug(ours) for ours, theirs in settings.columns.items()}
 
     def our_heading(heading: str) -> str:
@@ -57,14 +66,14 @@ def read_table(name: str, kind_name: str, path: Path, content: bytes, settings: 
     sheet = read_sheet(path, content, settings.sheet, lambda heading: bool(_column_for(our_heading(heading), kind)))
     table = Table(name, kind_name, path, settings, pd.DataFrame())
     headings = [our_heading(heading) for heading in sheet.headings]
-    columns = _match_columns(table, sheet, headings)
+    columns = _match_columns(table, kind, sheet, headings)
     if unused := [heading for i, heading in enumerate(sheet.headings) if heading and i not in columns]:
         table = table.noting(f"not used: column {listed(unused)}.")
 
     cells = sheet.cells
-    totals = cells.iloc[:, 0].str.lower().str.rstrip(":").isin(_TOTALS)
+    totals = _is_total(cells[0])
     for position in (position for position, column in columns.items() if column.content in ("year", "label")):
-        totals |= cells[position].str.lower().str.rstrip(":").isin(_TOTALS)
+        totals |= _is_total(cells[position])
     skipped = {"is a total": totals}
     for position, column in columns.items():
         if column.blanks == "skip row":
@@ -78,8 +87,25 @@ def read_table(name: str, kind_name: str, path: Path, content: bytes, settings: 
 
     rows = _parse_columns(table, replace(sheet, cells=cells), headings, columns)
     _refuse_repeats(table, rows)
-    financial = "year" in rows and cell_parsing.is_financial(cells[headings.index("year")]).any()
+    financial = "year" in rows and cell_parsing.is_financial(cells[headings.index("year")].drop_duplicates()).any()
+    if table.kind == "logbook":
+        rows = _with_calendar(table, rows, kind, sheet.header_row)
     return replace(table, rows=rows, financial_years=bool(financial))
+
+
+def _is_total(cells: pd.Series) -> pd.Series:
+    return cells.isin([cell for cell in cells.unique() if cell.lower().rstrip(":") in _TOTALS])
+
+
+def _with_calendar(table: Table, rows: pd.DataFrame, kind: Kind, header_row: int) -> pd.DataFrame:
+    """A column of years comes before the date, since it may hold fishing years."""
+    for name in (column.name for column in kind.columns if column.name in FROM_DATE and column.name not in rows):
+        if "date" not in rows:
+            raise InputError(
+                table.problem(f"there is no column {name} or date. Rename one, or map it with `columns`.", header_row)
+            )
+        rows[name] = getattr(rows["date"].dt, name).astype(int)
+    return rows
 
 
 def _column_for(heading: str, kind: Kind) -> Column | None:
@@ -87,12 +113,13 @@ def _column_for(heading: str, kind: Kind) -> Column | None:
     return next(known, length_column(heading) if kind.takes_lengths else None)
 
 
-def _match_columns(table: Table, sheet: Sheet, headings: list[str]) -> dict[int, Column]:
+def _match_columns(table: Table, kind: Kind, sheet: Sheet, headings: list[str]) -> dict[int, Column]:
     """The columns that the file has, by position."""
-    kind = KINDS[table.kind]
     columns = {i: column for i, heading in enumerate(headings) if (column := _column_for(heading, kind))}
     present = [column.name for column in columns.values()]
     found = f"The headings are: {', '.join(filter(None, sheet.headings))}."
+    if table.confidential and len(columns) < 2:
+        found = "The row of headings may be missing."  # so this row may be a record
     valid = [heading for column in kind.columns for heading in (column.name, *column.other_units)]
     causes = []
     for ours, theirs in table.settings.columns.items():
@@ -115,6 +142,10 @@ def _match_columns(table: Table, sheet: Sheet, headings: list[str]) -> dict[int,
     return columns
 
 
+def _quoted(table: Table, cell: str) -> str:
+    return "the value" if table.confidential else f"'{cell}'"
+
+
 def _parse_columns(table: Table, sheet: Sheet, headings: list[str], columns: dict[int, Column]) -> pd.DataFrame:
     numbers = [sheet.cells[i] for i, column in columns.items() if column.content in cell_parsing.NUMERIC]
     decimal, doubtful = cell_parsing.decimal_mark(numbers, sheet.delimiter)
@@ -122,20 +153,27 @@ def _parse_columns(table: Table, sheet: Sheet, headings: list[str], columns: dic
         decimal = {"point": ".", "comma": ","}[table.settings.decimal]
     elif doubtful:
         row = (sheet.cells == doubtful).any(axis=1).idxmax()
-        cause = f"'{doubtful}' may show decimals or thousands. Set `decimal` for this table to point or comma."
+        cause = f"{_quoted(table, doubtful)} may show decimals or thousands. Set `decimal` for this table to point or comma."
         raise InputError(table.problem(cause, row))
 
     rows, problems = pd.DataFrame(index=sheet.cells.index), []
     for position, column in columns.items():
         cells, heading = sheet.cells[position], sheet.headings[position]
-        missing = cell_parsing.is_missing(cells, column.content)
-        values, faults = cell_parsing.parse(cells[~missing], column.content, decimal)
+        different, spread = cell_parsing.distinct(cells)
+        blank = cell_parsing.is_missing(different, column.content)
+        parsed, faults = cell_parsing.parse(different[~blank], column.content, decimal)
+        missing, values = spread(blank), spread(parsed)
         if column.blanks == "refuse":
             advice = " Write 0 if there was no catch." if column.name.startswith("catch") else ""
-            problems += [(row, heading, f"the value is missing.{advice}") for row in cells.index[missing]]
+            problems += [
+                (row, heading, f"the value is missing.{advice}")
+                for row in cells.index[missing][: MOST_PROBLEMS_SHOWN + 1]
+            ]
         for fault, mask in faults.items():
-            faulty = mask.index[mask][: MOST_PROBLEMS_SHOWN + 1]
-            problems += [(row, heading, f"'{cells[row]}' {fault}.") for row in faulty]
+            faulty = (
+                cells.index[cells.isin(different[mask.index[mask]])][: MOST_PROBLEMS_SHOWN + 1] if mask.any() else []
+            )
+            problems += [(row, heading, f"{_quoted(table, cells[row])} {fault}.") for row in faulty]
         factor = column.other_units.get(headings[position])
         rows[column.name] = values * factor if factor else values
         if column.content in ("label", "text"):

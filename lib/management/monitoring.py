@@ -1,0 +1,145 @@
+"""How much sampling it takes to see a change in catch rate or age, and what that costs."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special, stats
+
+from lib.catch_rates.standardised import Standardised, standardised_series
+from lib.inputs.assessment import Assessment
+from lib.inputs.errors import InputError
+from lib.inputs.monitoring_settings import AgeVariance, CatchRateVariance, Prices, Programme
+from lib.inputs.names import slug
+
+FEWEST_DAYS = 3
+
+
+def detection_power(records: int, fall: float, variance: float, significance: float) -> float:
+    """Of a one-sided t test that the mean log catch lies below a known reference level."""
+    shift = -math.log1p(-fall) * math.sqrt(records / variance)
+    return float(stats.nct.sf(stats.t.isf(significance, records - 1), records - 1, shift))
+
+
+def observer_days(given: CatchRateVariance, fall: float, power: float, significance: float) -> int:
+    """The fewest catches above zero that give this power, raised for the zeros and turned into days."""
+    normal = given.residual_variance * ((stats.norm.isf(significance) + stats.norm.ppf(power)) / math.log1p(-fall)) ** 2
+    records = max(2, math.floor(normal))  # a t test never needs fewer than a normal one
+    while detection_power(records, fall, given.residual_variance, significance) < power:
+        records += 1
+    return math.ceil(round(records / (1 - given.zero_share) * given.days_per_record, 9))
+
+
+def fitted_variance(series: Standardised, days_per_record: float) -> CatchRateVariance:
+    """A model with a log link keeps its zeros, and its records' squared CV stands for the variance of the logarithm."""
+    size, presence = series.model.size, series.model.presence
+    mean, _, variance = size.family.moments(size.eta)
+    scatter = size.dispersion
+    if size.family.link == "log":
+        scatter = ((size.y - mean) ** 2 / variance).mean() if size.family.unit_dispersion else scatter
+        scatter *= variance.mean() / mean.mean() ** 2
+    return CatchRateVariance(
+        title=f"Logbook {series.name}".strip(),
+        residual_variance=scatter,
+        zero_share=1 - presence.y.mean() if presence else 0,
+        days_per_record=days_per_record,
+        basis=series.table.basis,
+    )
+
+
+def catch_rate_variances(assessment: Assessment) -> dict[str, CatchRateVariance | None]:
+    """Those given, and one for each standardised series, which is None if its model did not converge."""
+    settings = assessment.settings.monitoring
+    every = standardised_series(assessment) if "standardisation" in assessment.chapters else {}
+    fitted = {
+        slug(f"logbook {name}"): fitted_variance(series, settings.days_per_record) if series.model.converged else None
+        for name, series in every.items()
+    }
+    return fitted | settings.catch_rates
+
+
+def fit_beta_binomial(old: np.ndarray, fish: np.ndarray) -> tuple[float, float]:
+    """The share of old fish π, and the correlation ρ between fish of one day, by maximum likelihood."""
+
+    def criterion(x: np.ndarray) -> float:
+        share, size = special.expit(x[0]), np.exp(-x[1])
+        return float(-stats.betabinom.logpmf(old, fish, share * size, (1 - share) * size).sum())
+
+    start, bounds = [special.logit(old.sum() / fish.sum()), -2], [(-15, 15), (-12, 12)]
+    best = optimize.minimize(criterion, start, method="Nelder-Mead", bounds=bounds, options={"maxiter": 2000})
+    if not best.success:
+        raise ValueError("the beta-binomial model did not converge.")
+    return float(special.expit(best.x[0])), float(special.expit(best.x[1]))
+
+
+def effective_fish_per_day(fish: np.ndarray, correlation: float) -> float:
+    """A day's m fish tell as much as m / (1 + (m − 1)ρ) independent ones."""
+    return float(np.mean(fish / (1 + (fish - 1) * correlation)))
+
+
+def _sampled_days(assessment: Assessment) -> dict[str, pd.DataFrame]:
+    if not (table := assessment.tables.get("daily_ages")):
+        return {}
+    for row in table.rows.index[(table.rows["old_fish"] > table.rows["fish"]) | (table.rows["fish"] == 0)]:
+        raise InputError(table.problem("a day needs at least one fish, and no more old fish than fish.", row, "fish"))
+    samples = dict(list(table.rows.assign(series=table.rows.get("series", "Sampled")).groupby("series", sort=False)))
+    for name, rows in samples.items():
+        if len(rows) < FEWEST_DAYS or rows["old_fish"].sum() in (0, rows["fish"].sum()):
+            raise InputError(table.problem(f"the series {name} needs {FEWEST_DAYS} days, with old and young fish."))
+    return samples
+
+
+def age_variances(assessment: Assessment) -> dict[str, AgeVariance]:
+    """Those fitted to the table `daily_ages`, and those given."""
+    fitted = {}
+    for name, rows in _sampled_days(assessment).items():
+        table, fish = assessment.tables["daily_ages"], rows["fish"].to_numpy()
+        try:
+            share, correlation = fit_beta_binomial(rows["old_fish"].to_numpy(), fish)
+        except ValueError as error:
+            raise InputError(table.problem(f"in the series {name}, {error}")) from None
+        effective = effective_fish_per_day(fish, correlation)
+        fitted[slug(name)] = AgeVariance(
+            title=name, share_old=share, effective_fish_per_day=effective, basis=table.basis
+        )
+    return fitted | assessment.settings.monitoring.ages
+
+
+def share_limits(given: AgeVariance, days: np.ndarray, confidence: float) -> tuple[np.ndarray, np.ndarray]:
+    """Symmetric on the logit scale, where the variance is 1 / (d T π (1 − π)) for d days of T effective fish."""
+    share = given.share_old
+    reach = stats.norm.isf((1 - confidence) / 2) / np.sqrt(days * given.effective_fish_per_day * share * (1 - share))
+    return special.expit(special.logit(share) - reach), special.expit(special.logit(share) + reach)
+
+
+def ageing_days(given: AgeVariance, margin: float, confidence: float) -> int:
+    """The fewest days for which the limits are no more than two margins apart."""
+
+    def excess(days: float) -> float:
+        lower, upper = share_limits(given, np.array(days), confidence)
+        return float(upper - lower - 2 * margin)
+
+    return 1 if excess(1) <= 0 else math.ceil(optimize.brentq(excess, 1, 1e15))
+
+
+def programme_cost(programme: Programme, prices: Prices) -> dict[str, float]:
+    observer_days = programme.observers * programme.days
+    return {
+        "salaries": observer_days * prices.salary_per_day,
+        "allowances": observer_days * prices.allowance_per_day,
+        "travel": programme.observers * programme.trips * prices.travel_per_trip,
+        "ageing": programme.otoliths * prices.otolith,
+        "equipment": prices.equipment,
+    }
+
+
+def check_monitoring(assessment: Assessment) -> None:
+    settings, sampled = assessment.settings.monitoring, _sampled_days(assessment)
+    series = assessment.settings.standardisation.each if "standardisation" in assessment.chapters else {}
+    if not (settings.catch_rates or settings.ages or settings.programmes or sampled or series):
+        cause = "give catch_rates, ages or programmes, a table daily_ages, or the standardisation chapter."
+        raise assessment.error(("monitoring",), cause)
+    fitted = {"catch_rates": [slug(f"logbook {name}") for name in series], "ages": list(map(slug, sampled))}
+    for group, names in fitted.items():
+        for name in set(names) & set(getattr(settings, group)):
+            raise assessment.error(("monitoring", group, name), "a fitted series has this name. Choose another.")
