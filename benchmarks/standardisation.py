@@ -53,7 +53,8 @@ def measure(folder: Path, overrides: list[str]) -> tuple[float, np.ndarray]:
     peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
     vessel = "fixed" if overrides else "random"
     print(
-        f"{len(series.table.rows):,} records, {vessel} vessels: read {read - start:.2f} s, fit {seconds:.2f} s, peak {peak_gb:.2f} GB"
+        f"{len(series.table.rows):,} records, {vessel} vessels: "
+        f"read {read - start:.2f} s, fit {seconds:.2f} s, peak {peak_gb:.2f} GB"
     )
     return seconds, np.log(index[1:] / index[0])
 

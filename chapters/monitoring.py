@@ -33,6 +33,7 @@ from lib.report.wording import number, percent, span, title
 
 page = Page("monitoring", assessment, final_year, overrides)
 settings = page.assessment.settings.monitoring
+rests_on = {}
 headline = nullcontext if models_of(page.assessment) else page.for_summary
 page.narrative()
 
@@ -65,6 +66,7 @@ for name, given in variances.items():
 if rows:
     page.code(monitoring.detection_power, monitoring.observer_days)
     days, basis = pd.DataFrame(rows), weakest(*(given.basis for given in variances.values() if given))
+    rests_on["The variance of catch rates, and the share of zero catches"] = basis
     least = percent(min(settings.falls))
     caption = (
         f"Observer days needed to detect each fall in catch rate, with {percent(settings.power)} power at the "
@@ -101,12 +103,13 @@ if ages := monitoring.age_variances(page.assessment):
         page.record(("effective_fish_per_day", name), given.effective_fish_per_day, given.basis)
         page.record(("share_old", name), given.share_old, given.basis)
     basis, goal = weakest(*(given.basis for given in ages.values())), f"±{settings.margin:g}"
+    rests_on["The share of old fish, and the effective number of fish sampled in a day"] = basis
     chart = charts.curves(
         pd.concat(lines), "Days sampled", "Margin (±)", colour="Series", levels={goal: settings.margin}
     )
     page.figure("precision", chart, f"Half the width of the share's {percent(settings.confidence)} interval.", basis)
     frame = pd.DataFrame(rows, columns=["Series", share, "Effective fish a day", "Days", "Basis"])
-    page.table("ages", frame, f"Days of sampling needed to measure the share within {goal}.", basis, figures=2)
+    page.table("ages", frame, f"Days of sampling needed to measure the share within {goal}.", basis, figures=3)
     with headline():
         page.say(
             f"Measuring the share of old fish within {goal}, with {percent(settings.confidence)} confidence, takes "
@@ -133,6 +136,7 @@ if prices := settings.prices:
         items = {title(item): float(value) for item, value in cost.items()}
         rows.append({"Programme": programme.title or title(name), **items, "Total": float(totals[-1])})
     basis = weakest(prices.basis, *(programme.basis for programme in settings.programmes.values()))
+    rests_on["Prices, and the size of each programme"] = basis
     page.table(
         "cost", pd.DataFrame(rows), f"The cost of one round of monitoring ({prices.currency}).", basis, decimals=0
     )
@@ -140,6 +144,13 @@ if prices := settings.prices:
         page.say(f"One round of monitoring costs {prices.currency}{span(totals, number)}.", basis)
 else:
     page.omit_section()
+
+# %% [markdown]
+# ## Inputs
+
+# %%
+with headline():
+    page.items(rests_on)
 
 # %% tags=["plumbing"]
 page.close()

@@ -55,7 +55,7 @@ for series in every:
 # where $\alpha$ is the effect of its year, $\mathbf{x}$ holds the other fixed terms, and each $u$ is a normal random
 # intercept. In the lognormal family $\eta$ is the mean of the log catch. In the quasi-Poisson and
 # quasi-negative-binomial families the mean catch is $\mu = e^\eta$, with variance $\phi\mu$ or $\phi(\mu + \mu^2/k)$.
-# The two-part family fits the chance $\pi$ of any catch by logistic regression, and the catches above zero as lognormal.
+# The two-part family fits the chance $\pi$ of any catch by logistic regression, and catches above zero as lognormal.
 
 # %%
 page.code(regress, reml, laplace)

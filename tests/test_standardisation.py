@@ -101,8 +101,7 @@ def test_published_binomial_fit():
         {},
         {"family": "two-part", "lunar": True, "splines": {"month": 5}},
         {"family": "quasi-negative-binomial"},
-        {"factors": ["grid"], "random": ["vessel", "vessel:grid"]},
-        {"family": "poisson", "factors": ["grid"], "random": ["vessel"]},
+        {"factors": ["vessel"], "random": ["grid", "grid:month"]},
     ],
 )
 def test_recovers_the_trend_that_the_nominal_rate_hides(tmp_path, logbook, settings):
@@ -110,6 +109,19 @@ def test_recovers_the_trend_that_the_nominal_rate_hides(tmp_path, logbook, setti
     assert np.polyfit(YEARS, np.log(series.index["index"]), 1)[0] == pytest.approx(-YEARLY_FALL, abs=0.02)
     assert np.polyfit(YEARS, np.log(series.nominal["index"]), 1)[0] > 0.02
     assert series.index["index"].mean() == pytest.approx(1)
+
+
+def test_poisson_with_random_vessels_matches_glmer(tmp_path, logbook):
+    # From lme4 1.1.31: glmer(n ~ grid + factor(year) + offset(log(effort_hours)) + (1 | vessel), family = poisson).
+    rows = logbook.assign(n=(logbook["catch_kg"] / 10).round())
+    fit = series_of(tmp_path, rows, family="poisson", response="n", factors=["grid"], random=["vessel"]).model.size
+    assert fit.effects[-3:] == pytest.approx([-0.2419751, -0.2642158, -0.3791917], abs=1e-3)
+    assert fit.variances["vessel"] == pytest.approx(0.2051982, rel=0.01)
+
+
+def test_names_are_refused_on_the_command_line(tmp_path, logbook):
+    with pytest.raises(InputError, match="--set is published"):
+        check(load(folder_of(tmp_path, logbook), overrides=["standardisation.filters.vessel.drop=[SIM20]"]))
 
 
 def test_two_part_rate_is_unbiased_and_its_cv_is_right():

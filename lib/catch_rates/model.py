@@ -75,7 +75,7 @@ def fit_model(rows: pd.DataFrame, settings: SeriesSettings, terms: int | None = 
 
 
 def _log_means(fit: Regression, offset: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
-    """The log of the mean prediction for all a region's records, had they been made in each year; and its covariance."""
+    """Log mean prediction for all a region's records, had they been made in each year; and its covariance."""
     design = fit.design
     years, base = design.columns(-1), fit.eta - offset - fit.contribution(-1)
     effects = np.append(fit.effects[years], 0)[design.year_column]

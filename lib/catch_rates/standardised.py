@@ -1,5 +1,6 @@
 """Each series of an assessment: its records, its model and its index."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,7 +23,8 @@ MOST_REMEMBERED = 8
 
 def fishing_power(power: FishingPower | None, years: np.ndarray) -> np.ndarray:
     if power and power.by_year:
-        return np.interp(years, *zip(*sorted(power.by_year.items()), strict=True))
+        known = sorted(power.by_year)
+        return np.interp(years, known, [power.by_year[year] for year in known])
     return (1 + ((power and power.yearly_increase) or 0.0)) ** (years - years.min())
 
 
@@ -176,5 +178,7 @@ def standardised_series(assessment: Assessment) -> dict[str, Standardised]:
 
 def logbook_notes(assessment: Assessment) -> list[str]:
     """Check every series as far as is possible without fitting it."""
+    if any(re.search(r"filters.*\b(keep|drop)\b", override, re.DOTALL) for override in assessment.overrides):
+        raise InputError("--set is published with the results, so write a filter's keep or drop in assessment.yml.")
     wanted = "standardisation" in assessment.chapters
     return [note for series in standardised_series(assessment).values() for note in series.notes] if wanted else []

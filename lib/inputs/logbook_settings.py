@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, field_serializer, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from lib.inputs.names import slug
 from lib.inputs.schema import Key, Label, NonNegative, Number, Positive, Section, Sourced, Year
@@ -21,10 +21,12 @@ class Filter(Section):
     keep: list[str] = []
     drop: list[str] = []
 
-    @field_serializer("keep", "drop")
-    def _withhold(self, names: list[str]) -> list[str]:
-        """They may be vessels, and the settings are published in the manifest."""
-        return ["withheld"] * len(names)
+
+def without_names(written: Any, in_filters: bool = False) -> Any:
+    """Settings as written, fit to publish: what a filter keeps or drops may be vessels."""
+    if not isinstance(written, dict):
+        return "withheld" if in_filters and isinstance(written, list) else written
+    return {key: without_names(part, in_filters or key == "filters") for key, part in written.items()}
 
 
 class Species(Section):

@@ -101,9 +101,7 @@ def _with_calendar(table: Table, rows: pd.DataFrame, kind: Kind, header_row: int
     """A column of years comes before the date, since it may hold fishing years."""
     for name in (column.name for column in kind.columns if column.name in FROM_DATE and column.name not in rows):
         if "date" not in rows:
-            raise InputError(
-                table.problem(f"there is no column {name} or date. Rename one, or map it with `columns`.", header_row)
-            )
+            raise InputError(table.problem(f"there is no column {name} or date. Map one with `columns`.", header_row))
         rows[name] = getattr(rows["date"].dt, name).astype(int)
     return rows
 
@@ -153,7 +151,8 @@ def _parse_columns(table: Table, sheet: Sheet, headings: list[str], columns: dic
         decimal = {"point": ".", "comma": ","}[table.settings.decimal]
     elif doubtful:
         row = (sheet.cells == doubtful).any(axis=1).idxmax()
-        cause = f"{_quoted(table, doubtful)} may show decimals or thousands. Set `decimal` for this table to point or comma."
+        shown = _quoted(table, doubtful)
+        cause = f"{shown} may show decimals or thousands. Set `decimal` for this table to point or comma."
         raise InputError(table.problem(cause, row))
 
     rows, problems = pd.DataFrame(index=sheet.cells.index), []

@@ -12,6 +12,7 @@ from lib.report.wording import count, number, p_value, percent
 
 INDEX = "Index (mean 1)"
 OVERDISPERSED = 1.5
+STRONG_INFLUENCE = 0.1
 
 
 def _caption(series: Standardised, text: str) -> str:
@@ -111,6 +112,13 @@ def show_influence(page: Page, series: Standardised) -> None:
         f"The most influential term is {overall.idxmax()}, which moves a year by {percent(overall.max())} on average."
     )
     page.say(_caption(series, text), series.table.basis)
+    for term in series.settings.random:
+        if overall[term] > STRONG_INFLUENCE:
+            text = (
+                f"The mix of {term} changes much between years. Random intercepts are drawn towards their mean, so "
+                "some of that change may remain in the index. Compare a series that lists it under factors."
+            )
+            page.say(_caption(series, text), tone="warning")
 
 
 def show_terms(page: Page, series: Standardised) -> None:
