@@ -6,10 +6,12 @@ chapters:
   - file: chapters/data
   - file: chapters/biology
   - file: chapters/catch_history
+  - file: chapters/standardisation
   - file: chapters/surplus_production
   - file: chapters/age_structured
   - file: chapters/projections
   - file: chapters/diagnostics
   - file: chapters/effort_mortality
   - file: chapters/per_recruit
+  - file: chapters/monitoring
   - file: chapters/reproduction

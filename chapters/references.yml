@@ -18,6 +18,10 @@ Leigh et al. (2017): >-
 Northrop and Campbell (2020): >-
   Northrop, A.R. and Campbell, A.B. (2020). Stock assessment of the Queensland east coast redthroat emperor (Lethrinus
   miniatus). Department of Agriculture and Fisheries, Brisbane.
+O'Neill et al. (2011): >-
+  O'Neill, M.F., Leigh, G.M., Martin, J.M., Newman, S.J., Chambers, M., Dichmont, C.M. and Buckworth, R.C. (2011).
+  Sustaining productivity of tropical red snappers using new monitoring and reference points. Department of Employment,
+  Economic Development and Innovation, Queensland.
 Pella and Tomlinson (1969): >-
   Pella, J.J. and Tomlinson, P.K. (1969). A generalized stock production model. Bulletin of the Inter-American Tropical
   Tuna Commission 13, 419–496.

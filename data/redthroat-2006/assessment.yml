@@ -2,7 +2,7 @@ format: 1
 title: Red throat emperor, Queensland east coast
 subtitle: The assessment of Leigh et al. (2006), recomputed from its printed tables
 regions: [Cairns North, Townsville, Mackay, Storm Cay, Swains, Capricorn-Bunker]
-chapters: [biology, catch_history, surplus_production, age_structured, projections, diagnostics, reproduction]
+chapters: [biology, catch_history, standardisation, surplus_production, age_structured, projections, diagnostics, reproduction]
 
 tables:
   commercial:
@@ -35,6 +35,12 @@ tables:
     file: catch_rates.csv
     title: Standardised commercial catch rate
     source: Leigh et al. (2006), Table 21
+  logbook:
+    file: logbook.csv
+    title: Demonstration logbook
+    basis: simulated
+    seed: 2006
+    source: Drawn for a fleet that improves while the stock falls. No population model uses it
   maturity:
     file: maturity.csv
     title: Maturity of females at age
@@ -137,6 +143,17 @@ catch_history:
       - {rule: read, table: charter}
       - {rule: hindcast_trend, fit_years: 1995-2003, source: "Leigh et al. (2006), section 3.4.3"}
       - {rule: split_regions, table: region_shares}
+
+standardisation:
+  family: two-part
+  response: catch_kg
+  effort: effort_hours
+  factors: [month, vessel]
+  lunar: true
+  random: [grid]
+  fisher: vessel
+  fisher_day: sum-effort
+  min_years: 2
 
 surplus_production:
   title: r estimated

@@ -9,6 +9,7 @@ import pandas as pd
 from lib.catch import conversions, filling, regions
 from lib.catch.completeness import check_rows, unfinished
 from lib.catch.series import UNLOCATED, Context, RuleError, Series, Step
+from lib.catch_rates.abundance import abundance_index
 from lib.inputs import catch_settings as rules
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
@@ -16,6 +17,7 @@ from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import slug
 from lib.inputs.schema import FIRST_YEAR, LAST_YEAR
 from lib.inputs.settings_file import Place
+from lib.inputs.tables import Table
 
 RULES: dict[str, Callable[[Series, Any, Context], list[Step]]] = {
     "read": conversions.read,
@@ -56,6 +58,12 @@ class CatchHistory:
 
     def basis(self, years: list[int] | None = None, by_region: bool = False) -> Basis:
         return weakest(*(series.basis(years or self.years, by_region) for series in self.sectors.values()))
+
+
+def _tables_for(assessment: Assessment, rule: object) -> dict[str, Table]:
+    if getattr(rule, "table", None) != "index":
+        return assessment.tables
+    return assessment.tables | {"index": abundance_index(assessment, "this rule")}
 
 
 def has_catch(assessment: Assessment) -> bool:
@@ -141,7 +149,11 @@ def _apply_rules(assessment: Assessment, recipes: dict[str, list[Any]], years: r
             series = Series.empty(years)
             for position, rule in enumerate(recipes[name]):
                 _apply(
-                    assessment, series, rule, Context(assessment.tables, build), (*_place(assessment, name), position)
+                    assessment,
+                    series,
+                    rule,
+                    Context(_tables_for(assessment, rule), build),
+                    (*_place(assessment, name), position),
                 )
             built[name] = series
         return built[name]

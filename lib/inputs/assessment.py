@@ -103,7 +103,8 @@ def read_folder(
         if without_seeded and entry.seed is not None:
             continue
         try:
-            tables[name] = read_table(name, kind, folder / entry.file, read(entry.file), entry)
+            named = settings.standardisation.columns(name) if kind == "logbook" else ()
+            tables[name] = read_table(name, kind, folder / entry.file, read(entry.file), entry, named)
         except InputError as error:
             problems += error.problems
     if problems:
@@ -139,11 +140,15 @@ def inside(folder: Path, name: str) -> Path:
 def _table_kinds(settings: Settings, file: SettingsFile) -> dict[str, str]:
     """A table's kind follows from its name, or from the catch rule that reads it."""
     kinds = {name: name for name in NAMED_FOR_THEIR_KIND}
+    for own in settings.standardisation.each.values():
+        if kinds.setdefault(own.table, "logbook") != "logbook":
+            raise InputError(file.problem(("standardisation",), f"'{own.table}' names another kind of table."))
+    standardised = ["index"] if "standardisation" in settings.chapters else []
     for group in ("series", "sectors"):
         for series, rules in getattr(settings.catch_history, group).items():
             for position, rule in enumerate(rules):
                 name, place = getattr(rule, "table", None), ("catch_history", group, series, position, "table")
-                if name and name not in settings.tables:
+                if name and name not in [*settings.tables, *standardised]:
                     raise InputError(file.problem(place, f"no table '{name}'. {suggest(name, settings.tables)}"))
                 if name and kinds.setdefault(name, rule.table_kind) != rule.table_kind:
                     cause = f"this rule needs a {rule.table_kind} table, but '{name}' is a {kinds[name]} table."
@@ -165,8 +170,9 @@ def _match_regions(tables: dict[str, Table], settings: Settings) -> dict[str, Ta
         regions = table.rows["region"]
         for row, region in regions.drop_duplicates().items():
             if settings.regions and slug(region) not in spellings:
+                shown = "" if table.confidential else f" '{region}'"
                 problems.append(
-                    table.problem(f"unknown region '{region}'. {suggest(region, settings.regions)}", row, "region")
+                    table.problem(f"unknown region{shown}. {suggest(region, settings.regions)}", row, "region")
                 )
             else:
                 spellings.setdefault(slug(region), region)

@@ -10,6 +10,8 @@ from lib.inputs.basis import Basis
 from lib.inputs.biology_settings import BiologySettings
 from lib.inputs.catch_settings import CatchHistorySettings
 from lib.inputs.effort_settings import EffortMortalitySettings
+from lib.inputs.logbook_settings import StandardisationSettings
+from lib.inputs.monitoring_settings import MonitoringSettings
 from lib.inputs.names import slug
 from lib.inputs.per_recruit_settings import PerRecruitSettings
 from lib.inputs.schema import IndexModelSettings, Key, Label, Number, Section, Seed, Sourced, Year, Years
@@ -21,12 +23,14 @@ Chapter = Literal[
     "data",
     "biology",
     "catch_history",
+    "standardisation",
     "surplus_production",
     "age_structured",
     "projections",
     "diagnostics",
     "effort_mortality",
     "per_recruit",
+    "monitoring",
     "reproduction",
 ]
 Depletion = Annotated[Number, Field(gt=0, lt=1)]
@@ -88,6 +92,8 @@ class Settings(Section):
     summary: ChosenFit = ChosenFit()
     biology: BiologySettings = BiologySettings()
     catch_history: CatchHistorySettings = CatchHistorySettings()
+    standardisation: StandardisationSettings = StandardisationSettings()
+    monitoring: MonitoringSettings = MonitoringSettings()
     surplus_production: SurplusProductionSettings = SurplusProductionSettings()
     age_structured: AgeStructuredSettings = AgeStructuredSettings()
     projections: ProjectionSettings = ProjectionSettings()

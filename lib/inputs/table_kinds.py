@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Literal
 
-Content = Literal["year", "label", "text", "number", "non-negative", "positive", "count", "flag", "sex"]
+Content = Literal["year", "date", "label", "text", "number", "non-negative", "positive", "count", "flag", "sex"]
 
 
 @dataclass(frozen=True)
@@ -113,6 +113,16 @@ KINDS = {
         "Effort or its proxy",
         (YEAR, Column("effort", "non-negative"), Column("fishing_power", "positive", required=False)),
         unique=("year",),
+    ),
+    "logbook": Kind("Logbook", ()),  # the standardisation settings name its columns
+    "daily_ages": Kind(
+        "Old fish in each day's sample",
+        (
+            Column("year", "year", required=False),
+            Column("series", "label", required=False),
+            Column("fish", "count"),
+            Column("old_fish", "count"),
+        ),
     ),
     "published": Kind(
         "Published results",

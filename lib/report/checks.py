@@ -4,11 +4,14 @@ from collections.abc import Callable
 
 from lib.biology.life_history import LifeHistory
 from lib.catch.history import catch_history, has_catch
+from lib.catch_rates.abundance import with_stand_in_index
+from lib.catch_rates.standardised import logbook_notes
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
 from lib.inputs.plausibility import unit_slips
 from lib.inputs.text import encoding_is_guessed
 from lib.management.effort_options import check_effort_mortality
+from lib.management.monitoring import check_monitoring
 from lib.management.per_recruit_points import check_per_recruit
 from lib.management.projections import projected_cases
 from lib.models.diagnostics import diagnosed_cases
@@ -30,6 +33,7 @@ CHECKS: dict[str, Callable[[Assessment], object]] = {
     "diagnostics": diagnosed_cases,
     "effort_mortality": check_effort_mortality,
     "per_recruit": check_per_recruit,
+    "monitoring": check_monitoring,
     "reproduction": Assessment.published,
 }
 
@@ -45,9 +49,10 @@ def input_notes(assessment: Assessment) -> list[str]:
 
 def check(assessment: Assessment) -> list[str]:
     """Raise InputError with every problem found, or else return the notes on the inputs."""
-    problems, notes = [], []
+    problems, notes = [], logbook_notes(assessment)
+    assessment = with_stand_in_index(assessment)
     try:
-        notes = input_notes(assessment)
+        notes += input_notes(assessment)
     except InputError as error:
         problems += error.problems
     for chapter in chapters_of(assessment):

@@ -12,7 +12,15 @@ from lib.inputs.locations import BOOK, SETTINGS_FILE, bundled_assessments
 
 MODEL_CHAPTERS = ("surplus_production", "age_structured")
 NEEDS: dict[str, tuple[str, ...]] = {
-    "summary": (*MODEL_CHAPTERS, "projections", "diagnostics", "effort_mortality", "per_recruit"),
+    "summary": (
+        *MODEL_CHAPTERS,
+        "projections",
+        "diagnostics",
+        "effort_mortality",
+        "per_recruit",
+        "standardisation",
+        "monitoring",
+    ),
     "surplus_production": ("catch_history",),
     "age_structured": ("biology", "catch_history"),
     "projections": MODEL_CHAPTERS,

@@ -7,6 +7,7 @@ from typing import Any
 
 from lib.inputs.assessment import Assessment
 from lib.inputs.hashes import library_hash
+from lib.inputs.logbook_settings import without_names
 from lib.inputs.settings import FORMAT
 
 PACKAGES = (
@@ -46,7 +47,7 @@ def manifest(assessment: Assessment, chapters: dict[str, str], complete: bool) -
         "format": FORMAT,
         **settings.model_dump(include={"title", "subtitle", "authors", "references"}),
         **provenance(assessment),
-        "settings": assessment.file.data,
+        "settings": without_names(assessment.file.data),
         "seeds": {"seed": settings.seed}
         | {f"tables.{name}": table.seed for name, table in settings.tables.items() if table.seed is not None},
         "chapters": chapters,

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from lib.catch_rates.simulation import simulate_logbook
 from lib.inputs.assessment import Assessment, inside, read_folder
 from lib.inputs.errors import InputError
 from lib.inputs.locations import find_folder
@@ -15,6 +16,7 @@ from lib.models.survey_simulation import SURVEY_SIMULATORS
 # By table name. Each is given the assessment without its seeded tables, and rounds what it draws.
 SIMULATORS: dict[str, Callable[[Assessment, np.random.Generator], pd.DataFrame]] = {
     "ages": simulate_ages,
+    "logbook": simulate_logbook,
     **SURVEY_SIMULATORS,
 }
 
