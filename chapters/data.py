@@ -51,7 +51,7 @@ if tables:
     ]
     page.table("inputs", pd.DataFrame(rows), "The input tables.", None)
     tally = pd.Series([table.basis.value for table in tables]).value_counts()
-    page.say(f"The tables are {listed(f'{basis} ({n})' for basis, n in tally.items())}.")
+    page.say(f"Of the tables, {listed(f'{n} ' + ('is ' if n == 1 else 'are ') + basis for basis, n in tally.items())}.")
     for note in input_notes(page.assessment):
         page.say(note, tone="warning")
     for table in tables:

@@ -100,12 +100,6 @@ def test_faults_in_a_plain_stock(tmp_path, file, old, new, message):
         ),
         (
             "assessment.yml",
-            "  case: published",
-            "  case: m04",
-            "summary.case: there is no such case. Did you mean 'm040'?",
-        ),
-        (
-            "assessment.yml",
             "r: {fixed: 0.30",
             "k: {fixed: 0.30",
             "cases.r030.parameters.k: this model has no such parameter",
@@ -118,7 +112,8 @@ def test_faults_in_a_plain_stock(tmp_path, file, old, new, message):
     ],
 )
 def test_faults_in_a_regional_stock(tmp_path, file, old, new, message):
-    assert message in the_problem(edited(tmp_path, file, old, new, like="redthroat-2006"))
+    fewer = ["chapters=[biology, surplus_production, diagnostics]", "summary={}"]
+    assert message in the_problem(edited(tmp_path, file, old, new, like="redthroat-2006"), overrides=fewer)
 
 
 @pytest.mark.parametrize(
@@ -131,6 +126,7 @@ def test_faults_in_a_regional_stock(tmp_path, file, old, new, message):
         ({"overrides": ["surplus_production.form=fx"]}, "--set surplus_production.form=fx:"),
         ({"overrides": ["surplus_production"]}, "write it as KEY=VALUE"),
         ({"overrides": ["surplus_production.parameters.r=0.3"]}, "r: {fixed: 0.3}"),
+        ({"overrides": ["summary.case=fx"]}, "there is no such case. Did you mean 'fox'?"),
         ({"final_year": 2030}, "the catch of stock ends in 2025"),
         ({"final_year": 1990}, "no table records any catch by 1990"),
         ({"final_year": 2003}, "has 3 usable values, too few"),

@@ -2,11 +2,6 @@ format: 1
 title: Pilbara fish trawl, Western Australia
 subtitle: The assessment of Stephenson and Dunk (1996), recomputed from its printed tables
 chapters: [effort_mortality, per_recruit, reproduction]
-references:
-  - >-
-    O'Neill, M.F., Leigh, G.M., Martin, J.M., Newman, S.J., Chambers, M., Dichmont, C.M. and Buckworth, R.C. (2011).
-    Sustaining productivity of tropical red snappers using new monitoring and reference points. Fisheries Research and
-    Development Corporation, project 2009/037.
 
 tables:
   grids:

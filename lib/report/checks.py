@@ -16,7 +16,7 @@ from lib.management.per_recruit_points import check_per_recruit
 from lib.management.projections import projected_cases
 from lib.models.diagnostics import diagnosed_cases
 from lib.models.registry import MODELS, chosen_fit
-from lib.report.contents import chapters_of
+from lib.report.contents import chapters_of, with_needs
 
 
 def _check_summary(assessment: Assessment) -> None:
@@ -55,11 +55,16 @@ def check(assessment: Assessment) -> list[str]:
         notes += input_notes(assessment)
     except InputError as error:
         problems += error.problems
-    for chapter in chapters_of(assessment):
+    failed: set[str] = set()
+    for chapter in with_needs(chapters_of(assessment), assessment):
+        # A chapter that refits a model would only report that model's fault again.
+        if chapter in ("projections", "diagnostics", "mse") and failed & set(MODELS):
+            continue
         try:
             CHECKS.get(chapter, lambda _: None)(assessment)
         except InputError as error:
             problems += error.problems
+            failed.add(chapter)
     if problems:
         raise InputError(*problems)
     return notes
