@@ -11,6 +11,7 @@ from lib.estimation.parameters import Values
 from lib.estimation.recorded import Numeric, Recorded
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
+from lib.inputs.names import listed
 from lib.models.outlook import Outlook, rate_for_depletion
 
 USUAL_TARGET = 0.6
@@ -95,8 +96,9 @@ def advise(model: ModelWithOutlook, fitted: Fit, rule: HarvestRule) -> Advice | 
     se = np.sqrt(abs(np.vecdot(jacobian @ fitted.verdict.covariance, jacobian)))
     names = np.repeat(list(parts), [len(part) for part in parts.values()])
     rows = pd.DataFrame({"value": program.value(fitted.point), "se": np.where(se > 0, se, np.nan)}, names)
-    if not rows.loc[["found"], "value"].all():
-        return f"no rate of fishing that the model allows would hold the stock at {rule.target:.0%} of unfished"
+    if unreachable := list(model.catch_t.columns[rows.loc[["found"], "value"].to_numpy() == 0]):
+        where = f" in {listed(unreachable)}" * any(unreachable)
+        return f"no rate of fishing that the model allows would hold the stock{where} at {rule.target:.0%} of unfished"
     years = model.catch_t.index[-1] + 1 + np.arange(rule.years)
     return Advice(
         rows.loc[["target_rate"]].set_axis(model.catch_t.columns),

@@ -23,6 +23,7 @@ from lib.models.integrated_dynamics import History, IntegratedOutlook, Schedules
 from lib.models.outlook import rate_for_msy
 
 CATCH_TOLERANCE = 2e-3  # of the catch equation, on the log scale: what is left of it at the greatest F
+LEAST_KEY = 1e-10  # keeps rounding from deciding the ages in a bin that no fish should reach
 SampleWeights = dict[tuple[str, str], float]  # by kind of composition and fleet
 
 
@@ -67,11 +68,12 @@ class Integrated:
         return integrated_parameters.parameters(self)
 
     def starts(self, parameters: list[Parameter]) -> list[Start]:
-        return []  # the parameters' own starts come from the data
+        return integrated_parameters.starts(self, parameters)
 
     def schedules(self, values: Values) -> tuple[Schedules, dict[str, Numeric], Numeric]:
         """Growth, maturity and selectivity, turned from length to age. See `Run` for the other two results."""
-        settings, at_age, keys = self.settings, {}, []
+        settings, keys = self.settings, []
+        at_age: dict[str, Numeric] = {}
         for when, time in (("start", 0.0), ("mid", 0.5)):
             mean_cm, sd_cm = length_at_age.mean_and_sd_cm(
                 values, self.ages[-1], settings.reference_age, self.edges_cm[0], time
@@ -96,7 +98,7 @@ class Integrated:
             spawning_t = mature_t * (female + change.male_spawning_share * (1 - female))
         length50_cm, spread_cm = values["length50_cm"][:, None], values["length50_to_95_cm"][:, None]
         at_length = selectivity.logistic(self.lengths_cm, length50_cm, length50_cm + spread_cm)
-        selected_key = keys[1] * at_length[:, None]
+        selected_key = (keys[1] + LEAST_KEY) * at_length[:, None]
         schedules = Schedules(
             values["natural_mortality"],
             values["unfished_recruits"],
@@ -134,7 +136,7 @@ class Integrated:
         return np.concatenate([history.mean_numbers, mid_year])[row]
 
     def fit_index(self, values: Values, run: Run) -> tuple[Numeric, Numeric, Numeric]:
-        """log I ~ Normal(log qV, σ²), with q at its best value and σ the CV plus an extra SD. Returns qV, σ and −log L."""
+        """log I ~ Normal(log qV, σ²), with the best q, and σ the CV plus an extra SD. Returns qV, σ and −log L."""
         index, schedules = self.index, run.schedules
         in_numbers = np.array([self.fleets.settings[name].index_unit == "numbers" for name in index["series"]], int)
         each = np.stack([schedules.selected_weight_t, schedules.selectivity])[
@@ -154,7 +156,7 @@ class Integrated:
         by_bin_and_age = np.swapaxes(data.pooled(run.selected_key), 1, 2)
         if kind == LENGTHS:
             return np.vecdot(present[:, None], by_bin_and_age[curve])
-        return present * (by_bin_and_age + 1e-30)[curve, data.samples["bin"].to_numpy()]  # no bin is quite empty
+        return present * by_bin_and_age[curve, data.samples["bin"].to_numpy()]
 
     def weight(self, kind: str, fleet: str) -> float:
         own = getattr(self.settings.weights, kind) * getattr(self.fleets.settings[fleet].weights, kind)

@@ -81,7 +81,7 @@ def fit_cases(cases: dict[str, Case[Integrated]]) -> list[FittedCase[Integrated]
 
 
 def profile_fixed_value(model: Integrated, fitted: Fit, name: str, values: Iterable[float]) -> pd.DataFrame:
-    """By value: each kind of data's negative log-likelihood less the fit's own, and depletion. NaN without convergence."""
+    """By value: each kind of data's negative log-likelihood less the fit's own, and depletion. NaN if not fitted."""
 
     def parts(own: Fit) -> pd.Series:
         by_kind = pd.Series(own.components).groupby(lambda key: key.split()[0], sort=False).sum()
@@ -98,7 +98,8 @@ def profile_fixed_value(model: Integrated, fitted: Fit, name: str, values: Itera
 
 
 def integrated_cases(assessment: Assessment) -> dict[str, Case[Integrated]]:
-    history, tuned = catch_history(assessment), []
+    history = catch_history(assessment)
+    tuned: list[Francis] = []  # made for the first case that asks, and shared
 
     def build(settings: IntegratedSettings) -> tuple[Integrated, model_data.RestsOn]:
         model, rests_on = build_model(settings, assessment, history)
@@ -163,12 +164,12 @@ def build_model(
         "Maturity": settings.maturity,
         "Sex change": settings.sex_change,
         "The settings for recruitment": settings.recruitment if settings.recruitment.model_fields_set else None,
-        **{
-            f"Dead discards of {100 * own.dead_discard_ratio:g}% of the {name} landings": own
-            for name, own in fleets.settings.items()
-            if own.dead_discard_ratio
-        },
     }
+    discarding = {name: own for name, own in fleets.settings.items() if own.dead_discard_ratio}
+    for origin in dict.fromkeys((own.source, own.basis) for own in discarding.values()):
+        alike = {name: own for name, own in discarding.items() if (own.source, own.basis) == origin}
+        ratios = listed(f"{100 * own.dead_discard_ratio:g}% ({name})" for name, own in alike.items())
+        given[f"Dead discards of {ratios} on top of the landings"] = next(iter(alike.values()))
     rests_on |= {name + f". Source: {own.source}" * bool(own.source): own.basis for name, own in given.items() if own}
     return Integrated(settings, fleets, index, compositions, ages, edges_cm, weight_t), rests_on
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lib.estimation.fitting import Start
 from lib.estimation.parameters import Parameter
 from lib.models.compositions import AGES, LENGTHS
 from lib.models.protocol import configure, values_at
@@ -71,6 +72,11 @@ def parameters(model: "Integrated") -> list[Parameter]:
     return configured
 
 
+def starts(model: "Integrated", parameters: list[Parameter]) -> list[Start]:
+    """The same as the parameters' own start, and so no further search, unless some of them have been moved."""
+    return [{"unfished_recruits": _recruits_start(model, parameters)}]
+
+
 def _recruits_start(model: "Integrated", parameters: list[Parameter]) -> float:
     """A stock large enough to bear its catch, at the starting growth and selectivity."""
     schedules = model.schedules(values_at(parameters, {}))[0]
@@ -97,8 +103,8 @@ def _growth_start(model: "Integrated") -> tuple[float, float, float]:
 def _sampled_lengths_cm(model: "Integrated", curve: str) -> tuple[float, float]:
     """The mean and standard deviation of the lengths that a curve's fleets measured."""
     data, width_cm = model.compositions.get(LENGTHS), model.edges_cm[1] - model.edges_cm[0]
-    own = data and np.array(model.fleets.curves)[model.fleets.curve_of(data.samples["fleet"])] == curve
-    if data is None or not np.any(own):
+    own = np.array(model.fleets.curves)[model.fleets.curve_of(data.samples["fleet"] if data else [])] == curve
+    if data is None or not own.any():
         return model.edges_cm.mean(), np.ptp(model.edges_cm) / 8
     fish = data.counts[own].sum(axis=0)
     mean_cm = np.average(data.classes, weights=fish)

@@ -1,0 +1,70 @@
+"""The integrated model's fit with every standard error, beside Stock Synthesis's if `ss3` is on the PATH.
+
+Run: python -m benchmarks.integrated
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import lib
+from lib.management.harvest_rule import HarvestRule, advise
+from lib.models.integrated_cases import integrated_cases
+from lib.models.protocol import fit_model
+from lib.report.other_programs import FOLDER
+
+ROUNDS, TARGET_RATIO = 5, 10
+DERIVED = ("biomass_t", "recruits", "depletion", "fishing_mortality", "unfished_biomass_t", "msy_t", "msy_depletion")
+
+
+def ours() -> tuple[float, float, float]:
+    """CPU seconds from reading the files to the parameters' errors and to all errors, and the objective."""
+    started = time.process_time()
+    assessment = lib.load(FOLDER)
+    model = integrated_cases(assessment)[""].model
+    fitted = fit_model(model)
+    if fitted.verdict.covariance is None:
+        raise SystemExit(f"The fit did not converge: {fitted.reason}")
+    with_parameter_errors_s = time.process_time() - started
+    for name in DERIVED:
+        fitted.se(name)
+    advise(model, fitted, HarvestRule.of(assessment))
+    return with_parameter_errors_s, time.process_time() - started, fitted.negative_log_likelihood
+
+
+def stock_synthesis(program: str) -> tuple[float, float]:
+    """CPU seconds for a run with all its standard errors, and the objective."""
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(FOLDER / "ss3_input", folder, dirs_exist_ok=True)
+        before = os.times()
+        subprocess.run([program], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=True)
+        after = os.times()
+        estimates = "".join(path.read_text() for path in Path(folder).glob("ss*.par"))
+    if not (objective := re.search(r"Objective function value\s*=\s*(\S+)", estimates)):
+        raise SystemExit(f"{program} wrote no estimates.")
+    cpu_s = after.children_user + after.children_system - before.children_user - before.children_system
+    return cpu_s or after.elapsed - before.elapsed, float(objective[1])  # Windows gives no CPU time for a child
+
+
+def main() -> None:
+    ours()  # loads the compiled kernels
+    parameters_s, all_s, objective = map(min, zip(*(ours() for _ in range(ROUNDS)), strict=True))
+    print(f"Fit with errors of parameters: {parameters_s:.2f} s. With errors of derived quantities too: {all_s:.2f} s")
+    if not (program := shutil.which("ss3")):
+        print("Stock Synthesis was not run, because there is no ss3 program on the PATH. So there is no ratio.")
+        return
+    their_s, their_objective = stock_synthesis(program)
+    print(f"Objective: {objective:.4f}, Stock Synthesis {their_objective:.4f}")
+    if abs(objective - their_objective) > 0.01:
+        raise SystemExit("The two did not reach the same fit.")
+    print(f"Stock Synthesis, with all its errors: {their_s:.1f} s. Ours is {their_s / all_s:.0f} times as fast")
+    if their_s / all_s < TARGET_RATIO:
+        raise SystemExit(f"That is short of the target of {TARGET_RATIO} times.")
+
+
+if __name__ == "__main__":
+    main()
