@@ -14,7 +14,7 @@
 # keeps the conventions of Stock Synthesis, the program that they used.
 
 # %% tags=["parameters"]
-assessment = None  # a folder, or a bundled assessment's name; None is the first of those
+assessment = None  # a folder, or a bundled assessment's name; None is the first with this chapter
 final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 

@@ -14,7 +14,7 @@
 # values, and sets the two side by side. The stock is the same whatever the assessment, and it is not a real one.
 
 # %% tags=["parameters"]
-assessment = None  # a folder, or a bundled assessment's name; None is the first of those
+assessment = None  # a folder, or a bundled assessment's name; None is the first with this chapter
 final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 
@@ -62,7 +62,7 @@ page.table("likelihood", frame, "Negative log-likelihood. The stored parts have 
 values, errors = compared.parameters
 frame = pd.DataFrame({own: list(map(with_se, values[own], errors[own], [5] * len(values))) for own in (OURS, THEIRS)})
 frame.insert(0, "Parameter", values.rename(index={"unfished_recruits": "log(unfished_recruits / 1000)"}).index)
-download = values.join(errors, rsuffix=" SE").set_axis(frame["Parameter"]).reset_index()
+download = values.join(errors.add_suffix(" SE")).set_axis(frame["Parameter"]).reset_index()
 page.table("parameters", frame, "Estimates ± standard errors.", SIMULATED, download=download)
 
 # %% [markdown]

@@ -77,7 +77,7 @@ def test_a_target_out_of_reach_gives_no_advice():
     assert "no rate of fishing" in advise(*published("integrated.steepness=0.95"), HarvestRule(0.01, 0.05, 0.05))
 
 
-@pytest.mark.parametrize(("measure", "target"), [("spawning", 0.95), ("exploitable", 0.6)])
+@pytest.mark.parametrize(("measure", "target"), [("spawning", 0.96), ("exploitable", 0.6)])
 def test_the_age_structured_forecast_is_that_models_own_dynamics(measure, target):
     assessment = lib.load("redthroat-2006", overrides=[f"age_structured.depletion_of={measure}"])
     model = age_cases(assessment.with_case("age_structured", "published"))["published"].model

@@ -63,14 +63,10 @@ class Francis:
 
 
 def refit(model: Integrated, near: Fit | None, **held: float) -> Fit:
-    """From a similar fit's estimates, and from the data's own starting values only if that fails."""
+    """With some parameters held at other values, from a similar fit's estimates as well as from the data's start."""
     parameters = [replace(p, start=held[p.key], fixed=True) if p.key in held else p for p in model.parameters()]
-    if near is not None and near.converged:
-        start = near.end_point
-        fitted = fit_model(model, [replace(p, start=start.get(p.key, p.start)) if p.free else p for p in parameters])
-        if fitted.converged:
-            return fitted
-    return fit_model(model, parameters)
+    start = near.end_point if near else {}
+    return fit_model(model, [replace(p, start=start.get(p.key, p.start)) if p.free else p for p in parameters])
 
 
 def fit_cases(cases: dict[str, Case[Integrated]]) -> list[FittedCase[Integrated]]:

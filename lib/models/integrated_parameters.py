@@ -73,8 +73,10 @@ def parameters(model: "Integrated") -> list[Parameter]:
 
 
 def starts(model: "Integrated", parameters: list[Parameter]) -> list[Start]:
-    """The same as the parameters' own start, and so no further search, unless some of them have been moved."""
-    return [{"unfished_recruits": _recruits_start(model, parameters)}]
+    """The data's own start. It is no further search unless the parameters have been moved from there."""
+    own = {parameter.key: parameter.start for parameter in model.parameters()}
+    restored = [replace(p, start=own[p.key]) if p.free else p for p in parameters]
+    return [own | {"unfished_recruits": _recruits_start(model, restored)}]
 
 
 def _recruits_start(model: "Integrated", parameters: list[Parameter]) -> float:
