@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lib.catch.history import CatchHistory, catch_history
-from lib.catch_rates.abundance import abundance_index
+from lib.catch_rates.abundance import abundance_index, standardises_its_index
 from lib.estimation.fitting import Fit
 from lib.estimation.replicates import run_each
 from lib.inputs.assessment import Assessment
@@ -130,14 +130,14 @@ def build_model(
     fleets = integrated_data.read_fleets(settings, assessment, history, total_t.iloc[:, 0])
 
     index = NO_INDEX.assign(cv=0.0)
-    has_index = "index" in assessment.tables or "standardisation" in assessment.chapters
+    has_index = "index" in assessment.tables or standardises_its_index(assessment)
     if settings.weights.index and has_index and len((table := abundance_index(assessment, "this model")).rows):
         index = model_data.select_index(pooled, history, table)
         if index.groupby("series")["region"].nunique().max() > 1:
             raise InputError(
                 table.problem("the integrated model has one region: give one index for each fleet.", column="region")
             )
-        index = integrated_data.rows_by_fleet(replace(table, name="index"), index, "series", fleets, settings)
+        index = integrated_data.rows_by_fleet(table, index, "series", fleets, settings)
         index = index.assign(region="", cv=index.get("cv", 0.0))
         rests_on |= {f"{table.title}, {year_ranges(index['year'])}": table.basis} if len(index) else {}
 
