@@ -9,9 +9,11 @@ chapters:
   - file: chapters/standardisation
   - file: chapters/surplus_production
   - file: chapters/age_structured
+  - file: chapters/integrated
   - file: chapters/projections
   - file: chapters/diagnostics
   - file: chapters/effort_mortality
   - file: chapters/per_recruit
   - file: chapters/monitoring
   - file: chapters/reproduction
+  - file: chapters/other_programs

@@ -12,10 +12,10 @@ import time
 from pathlib import Path
 
 import lib
+from lib.inputs.locations import REFERENCE_CASE
 from lib.management.harvest_rule import HarvestRule, advise
 from lib.models.integrated_cases import integrated_cases
 from lib.models.protocol import fit_model
-from lib.report.other_programs import FOLDER
 
 ROUNDS, TARGET_RATIO = 5, 10
 DERIVED = ("biomass_t", "recruits", "depletion", "fishing_mortality", "unfished_biomass_t", "msy_t", "msy_depletion")
@@ -24,7 +24,7 @@ DERIVED = ("biomass_t", "recruits", "depletion", "fishing_mortality", "unfished_
 def ours() -> tuple[float, float, float]:
     """CPU seconds from reading the files to the parameters' errors and to all errors, and the objective."""
     started = time.process_time()
-    assessment = lib.load(FOLDER)
+    assessment = lib.load(REFERENCE_CASE)
     model = integrated_cases(assessment)[""].model
     fitted = fit_model(model)
     if fitted.verdict.covariance is None:
@@ -39,7 +39,7 @@ def ours() -> tuple[float, float, float]:
 def stock_synthesis(program: str) -> tuple[float, float]:
     """CPU seconds for a run with all its standard errors, and the objective."""
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree(FOLDER / "ss3_input", folder, dirs_exist_ok=True)
+        shutil.copytree(REFERENCE_CASE / "ss3_input", folder, dirs_exist_ok=True)
         before = os.times()
         subprocess.run([program], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=True)
         after = os.times()

@@ -26,12 +26,13 @@ from lib.biology import recruitment, selectivity
 from lib.estimation import likelihoods
 from lib.estimation.replicates import run_each
 from lib.inputs.basis import Basis
+from lib.management import harvest_rule
 from lib.models import age_dynamics
 from lib.models.age_cases import age_cases, fit_case, recovery_test
 from lib.models.age_samples import AgeSamples
 from lib.models.age_structured import AgeStructured
 from lib.models.self_test import self_test
-from lib.report import age_results, charts, model_sections
+from lib.report import age_results, charts, harvest_advice, model_sections
 from lib.report.page import Page
 from lib.report.scorecard import CHECKS
 from lib.report.wording import number, percent
@@ -180,6 +181,21 @@ if shown:
             f"{number(lengths['length50_mm'].max())} mm. Length alone describes {lengths['miss'].idxmax()} least well.",
             lead.basis,
         )
+else:
+    page.omit_section()
+
+# %% [markdown]
+# ## Recommended harvest
+#
+# In each region, one harvest rate would hold the stock at its target. The harvest rule cuts that back in a straight
+# line from its trigger to its limit, and multiplies it by a buffer. Future recruitment follows its curve.
+
+# %%
+if page.assessment.settings.harvest_rule.model_fields_set:
+    page.code(harvest_rule.HarvestRule.share_of_target_rate, harvest_rule.forecast)
+    rule = harvest_rule.HarvestRule.of(page.assessment)
+    advice = {case.name: harvest_advice.record(page, case, rule) for case in cases}
+    harvest_advice.show(page, lead or cases[0], advice[(lead or cases[0]).name], rule)
 else:
     page.omit_section()
 

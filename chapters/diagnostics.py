@@ -75,7 +75,7 @@ for name, diagnosis in diagnoses.items():
     frame = pd.DataFrame(rows, columns=["Check", "Value", "Threshold", "Verdict", "Basis"])
     page.table(f"scorecard_{name}", frame, f"{title(name)} model, case “{diagnosis.case.title}”.", None)
     run = (frame["Verdict"] != "Not run").sum()
-    verdicts.append(f"the {title(name).lower()} model fails {len(failed) or 'none'} of {run}")
+    verdicts.append(f"the {title(name).lower()} model ({diagnosis.case.title}) fails {len(failed) or 'none'} of {run}")
     if not diagnosis.fit.converged:
         page.say(f"The other checks need a converged fit, but {diagnosis.fit.reason}.", diagnosis.case.basis, "warning")
 with page.for_summary():

@@ -2,6 +2,9 @@
 Fox (1970): >-
   Fox, W.W. (1970). An exponential surplus-yield model for optimizing exploited fish populations. Transactions of the
   American Fisheries Society 99, 80–88.
+Francis (2011): >-
+  Francis, R.I.C.C. (2011). Data weighting in statistical fisheries stock assessment models. Canadian Journal of
+  Fisheries and Aquatic Sciences 68, 1124–1138.
 Haddon (2001): >-
   Haddon, M. (2001). Modelling and Quantitative Methods in Fisheries. Chapman and Hall/CRC, Boca Raton.
 Hamel and Cope (2022): >-

@@ -1,4 +1,5 @@
 # The bundled assessments, in the book's order. A chapter opened on its own runs the first that lists it.
 - redthroat-2006
+- redthroat-2020
 - pilbara-1996
 - snappers-2011

@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lib
+from lib.inputs.locations import REFERENCE_CASE
 from lib.management.harvest_rule import HarvestRule, advise
 from lib.models.age_cases import age_cases
 from lib.models.integrated_cases import integrated_cases
 from lib.models.outlook import falls_to_zero
 from lib.models.protocol import fit_model, values_at
-from lib.report.other_programs import FOLDER
 
 RULE = HarvestRule(limit=0.2, trigger=0.6, target=0.6, buffer=0.87, years=8)
 
@@ -32,7 +32,7 @@ def test_the_rule_by_hand(depletion, share):
 
 def test_levels_default_to_the_reference_points():
     overrides = ["harvest_rule=null", "reference_points={target: 0.48, limit: 0.25}"]
-    assert str(HarvestRule.of(lib.load(FOLDER, overrides=overrides))) == "25:48:48 rule with no buffer"
+    assert str(HarvestRule.of(lib.load(REFERENCE_CASE, overrides=overrides))) == "25:48:48 rule with no buffer"
 
 
 @given(st.floats(0.001, 4.9), st.floats(0.5, 3))

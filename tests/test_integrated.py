@@ -14,20 +14,21 @@ from scipy import optimize
 import lib
 from lib.catch.history import catch_history
 from lib.inputs.errors import InputError
+from lib.inputs.locations import REFERENCE_CASE
 from lib.models import integrated_dynamics
 from lib.models.compositions import AGES, LENGTHS, Compositions
 from lib.models.integrated_cases import Francis, integrated_cases, profile_fixed_value
 from lib.models.protocol import fit_model, values_at
 from lib.report.checks import check
-from lib.report.other_programs import FOLDER, OURS, THEIRS, Comparison, stored
+from lib.report.other_programs import OURS, THEIRS, Comparison, stored
 
 
-def reference(*overrides, folder=FOLDER, final_year=None):
+def reference(*overrides, folder=REFERENCE_CASE, final_year=None):
     return integrated_cases(lib.load(folder, final_year, [f"integrated.{line}" for line in overrides]))[""].model
 
 
 def edited(tmp_path, **changes):
-    folder = shutil.copytree(FOLDER, tmp_path / "stock")
+    folder = shutil.copytree(REFERENCE_CASE, tmp_path / "stock")
     for name, change in changes.items():
         change(pd.read_csv(folder / f"{name}.csv")).to_csv(folder / f"{name}.csv", index=False)
     return folder
@@ -47,7 +48,7 @@ def evaluate(compared):
 def test_the_reference_data_are_unchanged():
     shared = shared_file("reference/stock-synthesis")
     for path in [*shared.glob("*.csv"), *shared.glob("*/*")]:
-        assert (FOLDER / path.relative_to(shared)).read_bytes() == path.read_bytes()
+        assert (REFERENCE_CASE / path.relative_to(shared)).read_bytes() == path.read_bytes()
 
 
 def test_the_fit_agrees_with_stock_synthesis(compared):
@@ -266,7 +267,7 @@ def test_a_final_year_cuts_every_table():
 )
 def test_bad_settings_are_refused(setting, message):
     with pytest.raises(InputError, match=message):
-        check(lib.load(FOLDER, overrides=[setting]))
+        check(lib.load(REFERENCE_CASE, overrides=[setting]))
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,7 @@ def test_compare_replaces_only_its_own_page(tmp_path, book):
 @pytest.mark.parametrize(
     ("tables", "settings", "note"),
     [
-        ({"catch": "year,catch_t\n2000,41\n2001,43\n2002,39000\n"}, {}, "in row 4, the catch moves over 100-fold"),
+        ({"catch": "year,catch_t\n2000,41\n2001,43\n2002,39000\n"}, {}, "in row 4, the catch moves over 300-fold"),
         ({"catch": "year,catch_t\n2000,41000000\n"}, {}, "name the column catch_kg"),
         ({"index": "year,index,cv\n2000,1,20\n"}, {}, "A CV of 20% is written 0.2"),
         ({"fish": "length_mm,weight_kg\n400,1.1\n41,1.2\n"}, {}, "for 1 fish, the first in row 3"),

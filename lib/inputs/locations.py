@@ -8,6 +8,7 @@ from lib.inputs.errors import InputError, suggest
 
 LIBRARY = Path(__file__).resolve().parents[1]
 BOOK = LIBRARY / "book" if (LIBRARY / "book").is_dir() else LIBRARY.parent  # installed, or a checkout
+REFERENCE_CASE = BOOK / "tests" / "reference" / "stock-synthesis"
 SETTINGS_FILE = "assessment.yml"
 
 

@@ -11,7 +11,7 @@ from lib.inputs.names import listed
 from lib.inputs.schema import MOST_REGIONS, OLDEST_AGE_YEARS
 from lib.inputs.tables import Table
 
-SLIP_FACTOR = 100  # between one year and the next; a slip between kilograms and tonnes makes 1,000
+SLIP_FACTOR = 300  # between one year and the next; a slip between kilograms and tonnes makes 1,000
 LARGEST_CATCH_T = 2e7  # more than any stock has given in a year
 LARGEST_CV = 3
 # Weight over length cubed, in kg and mm, is near 1e-8 for a fish. A slip of either unit moves it a thousandfold.

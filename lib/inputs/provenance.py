@@ -14,7 +14,7 @@ MOST_LISTED = 3
 
 
 def sourced_settings(assessment: Assessment) -> list[tuple[str, str, Sourced]]:
-    used, found = assessment.chapters | {"reference_points", "biology"}, []
+    used, found = assessment.chapters | {"reference_points", "harvest_rule", "biology"}, []
     for name, section in assessment.settings:
         if name in used and isinstance(section, ModelSettings):
             for case, own in assessment.cases(name).items():

@@ -10,6 +10,7 @@ from lib.inputs.basis import Basis
 from lib.inputs.biology_settings import BiologySettings
 from lib.inputs.catch_settings import CatchHistorySettings
 from lib.inputs.effort_settings import EffortMortalitySettings
+from lib.inputs.integrated_settings import HarvestRuleSettings, IntegratedSettings
 from lib.inputs.logbook_settings import StandardisationSettings
 from lib.inputs.monitoring_settings import MonitoringSettings
 from lib.inputs.names import slug
@@ -26,12 +27,14 @@ Chapter = Literal[
     "standardisation",
     "surplus_production",
     "age_structured",
+    "integrated",
     "projections",
     "diagnostics",
     "effort_mortality",
     "per_recruit",
     "monitoring",
     "reproduction",
+    "other_programs",
 ]
 Depletion = Annotated[Number, Field(gt=0, lt=1)]
 
@@ -96,6 +99,8 @@ class Settings(Section):
     monitoring: MonitoringSettings = MonitoringSettings()
     surplus_production: SurplusProductionSettings = SurplusProductionSettings()
     age_structured: AgeStructuredSettings = AgeStructuredSettings()
+    integrated: IntegratedSettings = IntegratedSettings()
+    harvest_rule: HarvestRuleSettings = HarvestRuleSettings()
     projections: ProjectionSettings = ProjectionSettings()
     diagnostics: DiagnosticSettings = DiagnosticSettings()
     effort_mortality: EffortMortalitySettings = EffortMortalitySettings()

@@ -17,6 +17,7 @@ from lib.inputs.age_settings import AgeStructuredSettings
 from lib.inputs.names import slug
 from lib.models import age_dynamics, age_parameters, observed_index
 from lib.models.age_dynamics import GREATEST_HARVEST_RATE, Fishing, Population, Run, over_ages
+from lib.models.age_outlook import AgeOutlook
 from lib.models.age_samples import OPEN, AgeSamples
 
 
@@ -205,6 +206,13 @@ class AgeStructured:
             / unfished_t[-1].sum(),
             "harvest_ratio": harvest_rate / (msy_t / best_t.sum()),
         }
+
+    def outlook(self, values: Values) -> AgeOutlook:
+        run = self.run(values, self.catch_t, self._log_deviations(values))
+        legal = self.biology.legal_share[self.biology.limit_since(self.years[-1])]
+        fishing = Fishing.of(self.usual_vulnerability(values) * legal, run.population)
+        survival = run.population.survival - run.fishing[-1].lost * run.harvest_rate[-1]
+        return AgeOutlook(run.population, fishing, self.settings.depletion_of, run.history.numbers[-1], survival)
 
     def simulate(self, values: Values, rng: np.random.Generator) -> Self:
         derived = self.evaluate(values).derived

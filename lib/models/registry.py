@@ -7,12 +7,14 @@ from lib.inputs.assessment import Assessment
 from lib.inputs.errors import suggest
 from lib.models.age_cases import age_cases
 from lib.models.cases import Case
+from lib.models.integrated_cases import integrated_cases
 from lib.models.production_cases import production_cases
 from lib.models.protocol import PopulationModel
 
 MODELS: dict[str, Callable[[Assessment], Mapping[str, Case[PopulationModel]]]] = {
     "surplus_production": production_cases,
     "age_structured": age_cases,
+    "integrated": integrated_cases,
 }
 
 

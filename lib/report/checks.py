@@ -11,6 +11,7 @@ from lib.inputs.errors import InputError
 from lib.inputs.plausibility import unit_slips
 from lib.inputs.text import encoding_is_guessed
 from lib.management.effort_options import check_effort_mortality
+from lib.management.harvest_rule import HarvestRule
 from lib.management.monitoring import check_monitoring
 from lib.management.per_recruit_points import check_per_recruit
 from lib.management.projections import projected_cases
@@ -20,6 +21,8 @@ from lib.report.contents import chapters_of, with_needs
 
 
 def _check_summary(assessment: Assessment) -> None:
+    if "integrated" in assessment.chapters or assessment.settings.harvest_rule.model_fields_set:
+        HarvestRule.of(assessment)
     if assessment.settings.summary.model_fields_set:
         chosen_fit(assessment, assessment.settings.summary, "summary")
 

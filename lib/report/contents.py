@@ -8,9 +8,9 @@ from typing import Any
 import yaml
 
 from lib.inputs.assessment import Assessment
-from lib.inputs.locations import BOOK, SETTINGS_FILE, bundled_assessments
+from lib.inputs.locations import BOOK, REFERENCE_CASE, SETTINGS_FILE, bundled_assessments
 
-MODEL_CHAPTERS = ("surplus_production", "age_structured")
+MODEL_CHAPTERS = ("surplus_production", "age_structured", "integrated")
 NEEDS: dict[str, tuple[str, ...]] = {
     "summary": (
         *MODEL_CHAPTERS,
@@ -23,6 +23,7 @@ NEEDS: dict[str, tuple[str, ...]] = {
     ),
     "surplus_production": ("catch_history",),
     "age_structured": ("biology", "catch_history"),
+    "integrated": ("catch_history",),
     "projections": MODEL_CHAPTERS,
     "diagnostics": MODEL_CHAPTERS,
 }
@@ -34,6 +35,11 @@ def read_book_file(name: str) -> Any:
 
 def chapter_source(chapter: str) -> Path:
     return BOOK / "chapters" / f"{chapter}.py"
+
+
+def own_inputs(chapter: str) -> list[Path]:
+    """Files that a chapter reads from the book, and not from the assessment's folder."""
+    return list(REFERENCE_CASE.rglob("*")) if chapter == "other_programs" else []
 
 
 def default_assessment(chapter: str) -> Path:

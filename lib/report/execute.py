@@ -15,7 +15,7 @@ from typing import Any
 from lib.estimation import replicates
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
-from lib.inputs.hashes import fingerprint
+from lib.inputs.hashes import fingerprint, hash_files
 from lib.inputs.locations import BOOK, LIBRARY
 from lib.report import contents
 from lib.report.provenance import provenance
@@ -56,7 +56,9 @@ def plan(assessment: Assessment, chapters: Iterable[str], cache: Path) -> list[R
     for chapter in contents.with_needs(chapters, assessment):
         source = contents.chapter_source(chapter).read_text(encoding="utf-8")
         needs = tuple(runs[other] for other in contents.needs(chapter, assessment))
-        key = fingerprint(shared, source, [run.fingerprint for run in needs])
+        key = fingerprint(
+            shared, source, hash_files(contents.own_inputs(chapter), BOOK), [run.fingerprint for run in needs]
+        )
         runs[chapter] = Run(
             assessment, chapter, source, key, cache / assessment.name / f"{chapter}-{key[:24]}.ipynb", needs
         )

@@ -62,8 +62,8 @@ def estimates(
         for caution in finding.cautions:
             cautions.setdefault(caution, []).append(finding.title)
     for caution, titles in cautions.items():
-        who = "In every case" if len(titles) == len(converged) > 1 else listed(titles)
-        page.say(f"{who}: {caution[0].lower()}{caution[1:]}", tone="warning")
+        who = "Every case" if len(titles) == len(converged) > 1 else listed(titles)
+        page.say(f"{who}. {caution}", tone="warning")
 
 
 def index_fit(page: Page, converged: Cases, lead: FittedCase[Any]) -> None:

@@ -9,13 +9,12 @@ import pandas as pd
 
 from lib.estimation.fitting import Fit
 from lib.inputs.assessment import load
-from lib.inputs.locations import BOOK
+from lib.inputs.locations import REFERENCE_CASE
 from lib.management.harvest_rule import Advice, HarvestRule, advise
 from lib.models.integrated import Integrated
 from lib.models.integrated_cases import integrated_cases
 from lib.models.protocol import fit_model
 
-FOLDER = BOOK / "tests" / "reference" / "stock-synthesis"
 OURS, THEIRS = "Stockbook", "Stock Synthesis"
 # The start of each stored parameter's name, and ours for it.
 PARAMETER_NAMES = {
@@ -31,7 +30,7 @@ PARAMETER_NAMES = {
 
 
 def stored(name: str) -> pd.DataFrame:
-    return pd.read_csv(FOLDER / "expected" / f"{name}.csv")
+    return pd.read_csv(REFERENCE_CASE / "expected" / f"{name}.csv")
 
 
 def _our_key(name: str) -> str:
@@ -53,7 +52,7 @@ class Comparison:
     @classmethod
     def run(cls) -> "Comparison":
         """A fresh fit from the model's own starting values. Nothing stored reaches it."""
-        assessment = load(FOLDER)
+        assessment = load(REFERENCE_CASE)
         model = integrated_cases(assessment)[""].model
         fitted = fit_model(model)
         advice = advise(model, fitted, HarvestRule.of(assessment))

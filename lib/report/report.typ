@@ -158,7 +158,11 @@
   context {
     let entries = query(heading.where(level: 1).or(heading.where(level: 2))).len()
     let contents = outline(title: none, depth: 2, indent: 1.2em)
-    if entries <= 38 { contents } else { block(height: 20cm, columns(2, text(if entries > 85 { 8.5pt } else { 9.5pt }, contents))) }
+    if entries <= 48 {
+      text(if entries <= 38 { 10.5pt } else { 9pt }, contents)
+    } else {
+      block(height: calc.min(20cm, entries * 0.27cm + 0.5cm), columns(2, text(if entries > 75 { 8pt } else { 9.5pt }, contents)))
+    }
   }
   v(1fr)
   callout(

@@ -11,12 +11,14 @@ from lib.inputs.assessment import Assessment, inside, read_folder
 from lib.inputs.errors import InputError
 from lib.inputs.locations import find_folder
 from lib.models.age_cases import simulate_ages
+from lib.models.integrated_simulation import INTEGRATED_SIMULATORS
 from lib.models.survey_simulation import SURVEY_SIMULATORS
 
 # By table name. Each is given the assessment without its seeded tables, and rounds what it draws.
 SIMULATORS: dict[str, Callable[[Assessment, np.random.Generator], pd.DataFrame]] = {
     "ages": simulate_ages,
     "logbook": simulate_logbook,
+    **INTEGRATED_SIMULATORS,
     **SURVEY_SIMULATORS,
 }
 
