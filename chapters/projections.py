@@ -48,7 +48,7 @@ page.say(
     f"The projections use the {title(model_name).lower()} model, with {count(settings.replicates, 'replicate')}."
     + f" The catch is shared among regions as in {shares.name}." * (len(shares) > 1)
 )
-projected = []
+projected, rough = [], False
 for case in cases:
     finding, basis = page.earlier_finding(model_name, case.name), weakest(case.basis, points.basis)
     prefix, problem = "" if case is cases[0] else case.name, finding.problem
@@ -69,10 +69,14 @@ for case in cases:
         f"{case.title}: the draws cover {count(len(fitted.point), 'estimated parameter')}"
         + (f" but not the {held} held fixed, so the risks are understated." if held else "."),
         *["Recruitment does not vary, so the risks leave out runs of poor years."] * (not case.model.noise_count(1)),
-        *[f"{count(rejected, 'draw')} broke a bound or could not bear the past catch, and had to be drawn again."]
+        *[f"{count(rejected, 'draw')} broke a bound or did not suit the data, and had to be drawn again."]
         * bool(rejected),
     ]
     page.say(" ".join(sentences), basis)
+    if (share := projections.plausible_share(fitted)) < projections.ENOUGH_PLAUSIBLE:
+        rough = True
+        text = f"{case.title}: the data allow only {percent(share)} of the normal draws, so these chances are rough."
+        page.say(text, basis, "warning")
 
 # %% [markdown]
 # ## Decision table
@@ -107,12 +111,18 @@ if projected:
         by_catch = table.groupby("Catch (t)", sort=False)[f"Under {point} in {last} (%)"]
         return listed(span(list(own / 100), percent) for _, own in by_catch)
 
-    over = f"Over {len(projected)} cases" if len(projected) > 1 else f"In the case “{finding.title}”"
+    over = (
+        f"Over {len(projected)} cases"
+        if len(projected) > 1
+        else f"In the case “{finding.title}”".replace("case “Base case”", "base case")
+    )
     with page.for_summary():
         page.say(
             f"{over}, yearly catches of {listed(f'{catch_t:,.10g}' for catch_t in levels_t)} t leave the "
             f"{'simulated ' * (basis == Basis.SIMULATED)}stock under the target in {last} with chances of "
-            f"{chances('target')}, and under the limit with chances of {chances('limit')}.",
+            f"{chances('target')}, and under the limit with chances of {chances('limit')}."
+            + " The fit is far from normal, so these are rough."
+            * rough,
             basis,
         )
 else:

@@ -134,6 +134,18 @@ def test_projections_carry_both_kinds_of_uncertainty(tmp_path):
     np.testing.assert_allclose(depletion[7], model.run(values, catch_t, deviations).depletion("spawning"))
 
 
+def test_draws_stay_in_a_curved_valley():
+    def banana(values):
+        return Evaluation({"": (values["x"] ** 2 + (10 * (values["y"] - values["x"] ** 2)) ** 2) / 2})
+
+    fitted = fit(banana, [Parameter("x", 0.5), Parameter("y", 0.5)])
+    points, rejected = projections.draw_parameters(fitted, generators(0, "", 300))
+    x, y = points.T
+    assert abs(y - x**2).max() < 0.38
+    assert projections.plausible_share(fitted) == pytest.approx(300 / (300 + rejected), abs=0.1)
+    assert projections.plausible_share(fitted) < projections.ENOUGH_PLAUSIBLE
+
+
 def test_release_mortality_of_leigh_et_al_2006():
     share = projections.landed_share(ReleaseSettings(released_before=0.07, released_after=0.16, mortality=0.3))
     assert [round(share * catch_t) for catch_t in (900, 1200, 1500)] == [872, 1163, 1453]
