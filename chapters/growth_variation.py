@@ -66,7 +66,8 @@ page.code(IndividualGrowth.later_length, IndividualGrowth.later_weight_kg, quant
 # ## The population
 #
 # $N_{av}$ is the number of fish of age $a$, had all of them first become vulnerable at age $v$. A fish that is
-# vulnerable stays so, to every fleet. Fleet $f$ can land the biomass $B_f$, and takes the catch $C_f$ at mid-year.
+# vulnerable stays so, to every fleet. From a set age on, $V$ is one. Fleet $f$ can land the biomass $B_f$,
+# and takes the catch $C_f$ at mid-year.
 #
 # $$
 # B_f = \sum_a \left[N_{aa}\,w^{f}_{aa} - \sum_{v < a} (N_{a,v+1} - N_{av})\,w_{av}\right], \qquad

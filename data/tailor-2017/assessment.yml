@@ -199,7 +199,7 @@ projections:
   replicates: 500
 
 diagnostics:                      # light, to keep the book quick; docs/growth-variation.md has the full values
-  jitters: 2
+  jitters: 1
   peels: 2
   self_tests: 2
   mcmc_draws: 0

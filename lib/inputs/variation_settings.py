@@ -55,6 +55,7 @@ class GrowthVariationSettings(IndexModelSettings):
     weight: WeightAtLength | None = None
     maturity: Maturity | None = None
     fleets: dict[Key, VariationFleet] = {}
+    index_fleet: Key | None = None  # whose biomass the whole index follows; that which each series is named for
     dome_shaped: list[Key] = []  # curves; the rest are logistic
     discards: Discards | None = None
     greatest_harvest_rate: Annotated[Number, Field(gt=0, le=0.95)] = 0.8

@@ -51,7 +51,7 @@ class GrowthVariation:
         return variation_parameters.parameters(self)
 
     def starts(self, parameters: list[Parameter]) -> list[Start]:
-        return []  # each parameter's own start comes from the data
+        return [{parameter.key: parameter.start for parameter in variation_parameters.from_data(self)}]
 
     def growth(self, values: Values) -> IndividualGrowth:
         given = {name: values[name] for name in variation_parameters.GROWTH}

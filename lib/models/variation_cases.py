@@ -6,7 +6,7 @@ import pandas as pd
 from lib.catch.history import CatchHistory, catch_history
 from lib.catch_rates.abundance import abundance_index
 from lib.inputs.assessment import Assessment
-from lib.inputs.errors import InputError
+from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import listed, year_ranges
 from lib.inputs.tables import Table
 from lib.inputs.variation_settings import GrowthVariationSettings
@@ -91,6 +91,12 @@ def _index(settings: GrowthVariationSettings, history: CatchHistory, table: Tabl
         if values < FEWEST_INDEX_VALUES:
             cause = f"the series '{name}' has {values} values, too few to estimate its catchability and scatter."
             raise InputError(table.problem(cause))
+    if fleet := settings.index_fleet:
+        if fleet not in fleets.curve_of:
+            raise SettingError(("index_fleet",), f"there is no such fleet. {suggest(fleet, fleets.curve_of)}")
+        return index.assign(fleet=fleet)
+    if len(fleets.curve_of) > 1 and not index["series"].all():
+        raise SettingError(("index_fleet",), "there are several fleets, so say which one the index follows.")
     return index.assign(fleet=fleets.named_in(table, index, "series"))
 
 

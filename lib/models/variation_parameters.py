@@ -21,7 +21,15 @@ GROWTH = {
     "sd_age0_cm": "the SD of length at age zero",
     "sd_asymptote_cm": "the SD of asymptotic length",
 }
-LENGTH_RANGE_CM = (0.05, 1000)
+# As shares of the length of the largest fish. Far outside these, no fish is vulnerable and a search loses its way.
+BOUNDS = {
+    "length_age0_cm": (0.002, 1),
+    "length_oldest_cm": (0.3, 3),
+    "sd_age0_cm": (0.002, 0.5),
+    "sd_asymptote_cm": (0.005, 0.5),
+    "middle_cm": (0.05, 1.2),
+    "spread_cm": (0.005, 1),
+}
 START_SIZE_IN_CATCHES = 5  # unfished landable biomass, over the greatest catch
 
 
@@ -35,8 +43,15 @@ def _length_quantile_cm(model: "GrowthVariation", share: float, curve: str | Non
 
 
 def parameters(model: "GrowthVariation") -> list[Parameter]:
+    """Settings may name deviations that a final year has cut off."""
+    configured = configure(from_data(model), model.settings)
+    return [p for p in configured if p.name != "log_deviation" or int(p.label or 0) <= model.years[-1]]
+
+
+def from_data(model: "GrowthVariation") -> list[Parameter]:
     def length(name: str, start_cm: float, title: str, label: str | None = None) -> Parameter:
-        return Parameter(name, float(np.clip(start_cm, *LENGTH_RANGE_CM)), *LENGTH_RANGE_CM, True, label, title=title)
+        lower, upper = (share * large_cm for share in BOUNDS[name]) if model.lengths else (1e-3, 1e3)
+        return Parameter(name, float(np.clip(start_cm, lower, upper)), lower, upper, True, label, title=title)
 
     oldest, large_cm = model.pairs.oldest_age, _length_quantile_cm(model, 0.995)
     compensation = compensation_from_steepness(DEFAULT_STEEPNESS)
@@ -55,13 +70,11 @@ def parameters(model: "GrowthVariation") -> list[Parameter]:
             length("middle_cm", middle_cm, f"the {'peak' if dome else 'midpoint'} of the {curve} curve", curve),
             length("spread_cm", middle_cm / (5 if dome else 10), f"the spread of the {curve} curve", curve),
         ]
-    # Settings may name deviations that a final year has cut off.
     named = [year for year in model.settings.recruitment.deviation_years or [] if year <= model.years[-1] + 50]
     listed += [Parameter("log_deviation", 0.0, -5, 5, label=str(y), title=f"the recruitment of {y}") for y in named]
     listed += observed_index.parameters(
         model.index_settings, model.index.assign(series=observed_index.series_names(model.index))
     )
-    cut = {f"log_deviation.{year}" for year in named if year > model.years[-1]}
 
     # A stock large enough to bear its catch, at the starting values of all else.
     population = model.population(values_at(configure(listed, model.settings), {}))
@@ -71,4 +84,4 @@ def parameters(model: "GrowthVariation") -> list[Parameter]:
     catch_t = model.fleets.catch_t
     recruits = START_SIZE_IN_CATCHES * (catch_t / landable_t).sum(axis=1).max()
     listed[0] = replace(listed[0], start=float(np.clip(recruits, listed[0].lower, listed[0].upper)))
-    return [parameter for parameter in configure(listed, model.settings) if parameter.key not in cut]
+    return listed
