@@ -10,6 +10,7 @@ chapters:
   - file: chapters/surplus_production
   - file: chapters/age_structured
   - file: chapters/integrated
+  - file: chapters/growth_variation
   - file: chapters/projections
   - file: chapters/diagnostics
   - file: chapters/effort_mortality

@@ -47,10 +47,12 @@ page.say(
     f"The catch peaked at {number(total_t[peak])} t in {peak}, and was {number(total_t[last])} t in {last}.",
     history.basis([peak, last]),
 )
-for name, series in history.sectors.items():
-    observed = [year for year in history.years if series.basis([year]) == Basis.OBSERVED]
-    whose = f"The {title(name).lower()} catch" if len(history.sectors) > 1 else "The catch"
-    page.say(f"{whose} rests on records alone in {year_ranges(observed) or 'no year'}.")
+on_record = {
+    name: [year for year in history.years if own.basis([year]) == Basis.OBSERVED]
+    for name, own in history.sectors.items()
+}
+page.say("These years rest on records alone:")
+page.items({f"{title(name)}: {year_ranges(years) or 'none'}": None for name, years in on_record.items()})
 
 for year in history.years:
     page.record(("total_t", year), total_t[year], history.basis([year]), "t")

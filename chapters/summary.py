@@ -61,6 +61,8 @@ else:
         f"{stock.when.capitalize()} the {'simulated ' * (lead.basis == Basis.SIMULATED)}stock was at "
         f"{percent(depletion.value)} of its unfished {stock.measure}, which is {status.zone(depletion.value)}."
     ]
+    if depletion.value > 1.25:
+        sentences.append("No stock stays so far above its unfished level, so do not count on this figure.")
     if crossed := status.crossed(depletion):
         sentences.append(f"That verdict is uncertain: the 95% interval includes the {' and the '.join(crossed)}.")
     for zone in ("below the limit", "between the limit and the target"):

@@ -16,6 +16,7 @@ from lib.inputs.monitoring_settings import MonitoringSettings
 from lib.inputs.names import slug
 from lib.inputs.per_recruit_settings import PerRecruitSettings
 from lib.inputs.schema import IndexModelSettings, Key, Label, Number, Section, Seed, Sourced, Year, Years
+from lib.inputs.variation_settings import GrowthVariationSettings
 
 FORMAT = 1
 
@@ -28,6 +29,7 @@ Chapter = Literal[
     "surplus_production",
     "age_structured",
     "integrated",
+    "growth_variation",
     "projections",
     "diagnostics",
     "effort_mortality",
@@ -101,6 +103,7 @@ class Settings(Section):
     age_structured: AgeStructuredSettings = AgeStructuredSettings()
     integrated: IntegratedSettings = IntegratedSettings()
     harvest_rule: HarvestRuleSettings = HarvestRuleSettings()
+    growth_variation: GrowthVariationSettings = GrowthVariationSettings()
     projections: ProjectionSettings = ProjectionSettings()
     diagnostics: DiagnosticSettings = DiagnosticSettings()
     effort_mortality: EffortMortalitySettings = EffortMortalitySettings()

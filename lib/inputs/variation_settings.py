@@ -36,7 +36,7 @@ class Discards(Sourced):
     spread_cm: Positive = 1  # from half of the fish kept, at the limit, to 95% kept
 
 
-class Deviations(Sourced):
+class BoundedDeviations(Sourced):
     deviation_years: Years | None = None  # in which the recruits are of age zero
     least_sd: Positive = 0.1
     greatest_sd: Positive = 0.6
@@ -59,7 +59,7 @@ class GrowthVariationSettings(IndexModelSettings):
     dome_shaped: list[Key] = []  # curves; the rest are logistic
     discards: Discards | None = None
     greatest_harvest_rate: Annotated[Number, Field(gt=0, le=0.95)] = 0.8
-    recruitment: Deviations = Deviations()
+    recruitment: BoundedDeviations = BoundedDeviations()
     length_bins_cm: LengthBins | None = None  # those of the samples
     age_classes_cm: list[Positive] | None = None  # where one coarse class of aged fish ends and the next starts
     greatest_effective_fish: Annotated[Number, Field(ge=1)] = 1000  # in a length sample

@@ -3,6 +3,7 @@
 The whole catch is taken at mid-year, and numbers are those just before it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -155,11 +156,11 @@ def equilibrium(population: Population, fishing: Fishing, harvest_rate: Numeric)
 
 
 def msy_harvest_rate(population: Population, fishing: Fishing) -> Numeric:
+    return best_harvest_rate(lambda rates: rates * equilibrium(population, fishing, rates)[0])
+
+
+def best_harvest_rate(yield_t: Callable[[Numeric], Numeric]) -> Numeric:
     """By region: the best point of a grid, refined by parabolas so that the result has a derivative."""
-
-    def yield_t(rates: Numeric) -> Numeric:
-        return rates * equilibrium(population, fishing, rates)[0]
-
     grid = np.arange(MSY_GRID_STEP, GREATEST_HARVEST_RATE + 1e-9, MSY_GRID_STEP)
     yields_t = yield_t(grid[:, None])
     best, best_t = grid[0], yields_t[0]

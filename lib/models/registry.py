@@ -10,11 +10,13 @@ from lib.models.cases import Case
 from lib.models.integrated_cases import integrated_cases
 from lib.models.production_cases import production_cases
 from lib.models.protocol import PopulationModel
+from lib.models.variation_cases import variation_cases
 
 MODELS: dict[str, Callable[[Assessment], Mapping[str, Case[PopulationModel]]]] = {
     "surplus_production": production_cases,
     "age_structured": age_cases,
     "integrated": integrated_cases,
+    "growth_variation": variation_cases,
 }
 
 

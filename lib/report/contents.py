@@ -10,7 +10,7 @@ import yaml
 from lib.inputs.assessment import Assessment
 from lib.inputs.locations import BOOK, REFERENCE_CASE, SETTINGS_FILE, bundled_assessments
 
-MODEL_CHAPTERS = ("surplus_production", "age_structured", "integrated")
+MODEL_CHAPTERS = ("surplus_production", "age_structured", "integrated", "growth_variation")
 NEEDS: dict[str, tuple[str, ...]] = {
     "summary": (
         *MODEL_CHAPTERS,
@@ -24,6 +24,7 @@ NEEDS: dict[str, tuple[str, ...]] = {
     "surplus_production": ("catch_history",),
     "age_structured": ("biology", "catch_history"),
     "integrated": ("catch_history",),
+    "growth_variation": ("catch_history",),
     "projections": MODEL_CHAPTERS,
     "diagnostics": MODEL_CHAPTERS,
 }

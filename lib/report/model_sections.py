@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lib.estimation.fitting import positive_interval
+from lib.inputs.basis import Basis
 from lib.inputs.names import listed
 from lib.models.cases import FittedCase
 from lib.models.observed_index import series_names
@@ -23,6 +24,12 @@ def leading_case(page: Page, converged: Cases) -> FittedCase[Any] | None:
     chosen = page.assessment.settings.summary
     named = (case for case in converged if case.name == chosen.case and chosen.model in (None, page.chapter))
     return next(named, next(iter(converged), None))
+
+
+def apart_from_simulated(cases: Cases) -> tuple[Cases, Cases]:
+    """The cases to show, and the fits to simulated data to keep apart from them. Those are shown if they are all."""
+    real = [case for case in cases if case.basis != Basis.SIMULATED]
+    return (real, [case for case in cases if case.basis == Basis.SIMULATED]) if real else (cases, [])
 
 
 def convergence(page: Page, cases: Cases) -> None:

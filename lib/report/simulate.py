@@ -13,6 +13,7 @@ from lib.inputs.locations import find_folder
 from lib.models.age_cases import simulate_ages
 from lib.models.integrated_simulation import INTEGRATED_SIMULATORS
 from lib.models.survey_simulation import SURVEY_SIMULATORS
+from lib.models.variation_simulation import VARIATION_SIMULATORS
 
 # By table name. Each is given the assessment without its seeded tables, and rounds what it draws.
 SIMULATORS: dict[str, Callable[[Assessment, np.random.Generator], pd.DataFrame]] = {
@@ -29,12 +30,13 @@ def simulated_tables(folder: Path) -> dict[Path, str]:
     if not seeded:
         raise assessment.error(("tables",), "no table has a `seed`, so there is nothing to simulate.")
     tables = {}
+    simulators = SIMULATORS | (VARIATION_SIMULATORS if "growth_variation" in assessment.chapters else {})
     for name, entry in seeded.items():
-        if name not in SIMULATORS:
-            raise assessment.error(("tables", name, "seed"), f"only these can be simulated: {', '.join(SIMULATORS)}.")
+        if name not in simulators:
+            raise assessment.error(("tables", name, "seed"), f"only these can be simulated: {', '.join(simulators)}.")
         if Path(entry.file).suffix.lower() != ".csv":
             raise InputError(f"{folder / entry.file}: a simulated table is written as a .csv file.")
-        rows = SIMULATORS[name](assessment, np.random.default_rng(entry.seed))
+        rows = simulators[name](assessment, np.random.default_rng(entry.seed))
         tables[inside(folder, entry.file)] = rows.to_csv(index=False, lineterminator="\n")
     return tables
 

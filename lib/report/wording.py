@@ -1,6 +1,7 @@
 """Numbers as a reader wants them."""
 
 import math
+import re
 from collections.abc import Callable
 
 from lib.inputs.basis import Basis
@@ -66,5 +67,5 @@ def count(n: int, noun: str) -> str:
 
 
 def title(key: str) -> str:
-    """'catch_history' as 'Catch history'."""
-    return key.replace("_", " ").capitalize()
+    """'catch_history' as 'Catch history'. A short word with no vowel is taken for initials."""
+    return re.sub(r"(?i)\b[b-df-hj-np-tv-xz]{2,4}\b", lambda word: word[0].upper(), key.replace("_", " ").capitalize())
