@@ -1,0 +1,206 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize, stats
+from stocks import FIVE, JOINED, ONE, stock_folder
+
+import lib
+from lib.biology.selectivity import logistic
+from lib.estimation.replicates import generators
+from lib.management import mse_kernels, procedures
+from lib.management.closed_loop import Beliefs, Noise, simulate
+from lib.management.mse import Plan
+from lib.management.operating_model import ADAPTERS, stack
+from lib.management.performance import swings
+from lib.models import age_dynamics
+from lib.models.protocol import fit_model, values_at
+
+SAMPLED = {"every_years": 2, "days": 20, "effective_fish_per_day": 10}
+FEEDBACK = {"procedure": "ramp", "quota_t": 150, "monitoring": SAMPLED, "catch_rates": {"sd": 0.2}}
+
+
+def paths_of(assessment, procedure=None):
+    """One run, with no noise in recruitment."""
+    plan = Plan.of(assessment, procedure and {"own": procedure})
+    model, scenario = plan.case.model, list(plan.scenarios.values())[-1]
+    values = values_at(model.parameters(), {})
+    links = [scenario.settings.links] * bool(scenario.settings.links)
+    truth = stack([ADAPTERS[plan.model_name](model, values, np.zeros(model.noise_count(1)), *links)])
+    noise = Noise.of(generators(1, "", 1), len(scenario.years), len(truth.regions))
+    noise = replace(noise, recruitment=0 * noise.recruitment)
+    paths = simulate(truth, scenario, Beliefs.of(truth, scenario), np.zeros(1, int), noise)
+    return model, values, paths.catch_t[:, 0], paths.biomass_t[:, 0], truth
+
+
+def outcomes_of(assessment, **options):
+    plan = Plan.of(assessment)
+    fitted = fit_model(plan.case.model)
+    return plan.run(plan.operating_models(fitted, plan.draw(fitted)), **options)
+
+
+@pytest.mark.parametrize("control", [{"effort_quota": 20}, {"quota_t": 500}])
+def test_perfect_information_settles_at_the_target(tmp_path, control):
+    mse = {"procedure": "ramp", "years": 200, "monitoring": {"perfect": True}, **control}
+    model, values, _, biomass_t, _ = paths_of(stock_folder(tmp_path, mse=mse))
+    run = model.run(values, model.stock_catch_t, {})
+
+    def steady_t(rate):
+        return age_dynamics.equilibrium(run.population, run.fishing, np.array([[rate]]))[0].item()
+
+    best = optimize.minimize_scalar(lambda rate: -rate * steady_t(rate), bounds=(0.01, 0.5), options={"xatol": 1e-9}).x
+    assert biomass_t[-1, 0] == pytest.approx(1.2 * steady_t(best), rel=1e-3)
+
+
+def test_the_loop_and_the_multi_stock_model_agree_on_the_same_catches(tmp_path):
+    mse = FEEDBACK | {"managed_together": {"East": ["Creek"]}}
+    model, values, catch_t, biomass_t, _ = paths_of(stock_folder(tmp_path, FIVE, mse=mse, **JOINED))
+    run = model.run_on(values, pd.DataFrame(catch_t, range(2010, 2060)), np.zeros(model.noise_count(50)))
+    assert catch_t.std(axis=0).min() > 0
+    assert biomass_t == pytest.approx(run.history.exploitable_t[30:], rel=1e-9)
+
+
+@pytest.mark.parametrize("measure", ["exploitable", "spawning"])
+def test_the_loop_and_the_age_structured_model_agree_on_the_same_catches(measure):
+    overrides = ["mse.case=published", f"age_structured.depletion_of={measure}"]
+    model, values, catch_t, biomass_t, truth = paths_of(lib.load("redthroat-2006", overrides=overrides))
+    future_t = pd.DataFrame(catch_t, model.years[-1] + 1 + np.arange(len(catch_t)), model.regions)
+    depletion, _ = model.forecast(values, future_t, np.zeros(model.noise_count(len(catch_t))))
+    assert biomass_t.sum(axis=1) / truth.unfished_t.sum() == pytest.approx(depletion[-len(catch_t) :], rel=1e-9)
+
+
+@given(st.floats(0.05, 0.8), st.floats(0.05, 0.4), st.floats(1, 8), st.floats(0.001, 3), st.integers(0, 99))
+def test_the_catch_curve_is_a_poisson_glm(f, mortality, age50, start, seed):
+    ages = np.arange(31)
+    vulnerability = logistic(ages, age50, age50 + 3)
+    exposure, unfished = np.cumsum(vulnerability) - vulnerability / 2, vulnerability * np.exp(-mortality * ages)
+    expected = unfished * np.exp(-f * exposure)
+    counts = np.random.default_rng(seed).poisson(1000 * expected / expected.sum()).astype(np.int32)
+    glm = sm.GLM(counts[:-1], sm.add_constant(-exposure[:-1]), sm.families.Poisson(), offset=np.log(unfished[:-1]))
+    estimate = mse_kernels.catch_curve(counts[None, None], unfished[None], exposure[None], np.array([[start]]))
+    assert estimate.item() == pytest.approx(max(glm.fit(tol=1e-12).params[1], mse_kernels.LEAST_F), rel=1e-6)
+
+
+def test_samples_of_ages_are_multinomial():
+    rng, runs = np.random.default_rng(2), 4000
+    shares = np.append(rng.dirichlet(np.full(20, 2.0)), 0)
+    numbers, seeds = np.tile(shares, (runs, 1, 1)), rng.integers(2**64, size=(runs, 1), dtype="u8")
+    fixed = np.zeros(runs, int), np.ones((1, 1, 21)), np.zeros((runs, 1)), False, np.array([501])
+    counts = mse_kernels.sample_ages(numbers, *fixed, seeds)[:, 0]
+    assert (counts.sum(axis=1) == 501).all()
+    assert not counts[:, -1].any()
+    assert stats.chisquare(counts.sum(axis=0)[:-1], 501 * runs * shares[:-1]).pvalue > 0.001
+    assert counts.var(axis=0) == pytest.approx(501 * shares * (1 - shares), rel=0.1)
+
+
+def test_results_depend_neither_on_chunks_nor_on_other_scenarios(tmp_path):
+    cases = {"one": {}, "other": {"recruitment_multiplier": 0.7}, "same": {}}
+    assessment = stock_folder(tmp_path, FIVE, mse=FEEDBACK | {"replicates": 7, "cases": cases}, **JOINED)
+    whole, chunked = outcomes_of(assessment), outcomes_of(assessment, chunk_replicates=3)
+    for key in cases:
+        assert np.array_equal(whole[key].catch_t, chunked[key].catch_t)
+    assert np.array_equal(whole["one"].catch_t, whole["same"].catch_t)
+    assert (whole["other"].measures["mean_yield_t"][:, 0] < whole["one"].measures["mean_yield_t"][:, 0]).all()
+
+
+@pytest.mark.parametrize(
+    ("mse", "multiples"),
+    [
+        ({"effort": {"multiple": 2, "ramp_years": 2}}, [1.5, 2, 2]),
+        ({"effort": {"power_creep": 0.1}}, [1.1, 1.21, 1.331]),
+        ({"effort": {"multiple": 1, "power_creep": 0.1, "includes_power": True}}, [1, 1, 1]),
+        ({"effort_quota": 0.5, "effort": {"power_creep": 0.1}}, [0.55, 0.605, 0.6655]),
+    ],
+)
+def test_effort_controls(tmp_path, mse, multiples):
+    _, _, catch_t, biomass_t, truth = paths_of(stock_folder(tmp_path, mse=mse | {"years": 3}))
+    assert -np.log1p(-catch_t / biomass_t)[:, 0] / truth.fishing_mortality.item() == pytest.approx(multiples)
+
+
+def test_the_trigger_cuts_the_quota_unless_hyperstability_hides_the_fall(tmp_path):
+    mse = {"years": 4, "quota_t": 50, "monitoring": SAMPLED | {"every_years": 4}}
+    mse["trigger"] = {"below": 0.9, "multiplier": 0.7}
+    for hyperstability, last_t in ((1, 35), (0.05, 50)):
+        mse["catch_rates"] = {"reference_year": 1980, "hyperstability": hyperstability}
+        catch_t = paths_of(stock_folder(tmp_path, mse=mse), lambda signals: np.ones(1))[2]
+        assert catch_t[:, 0] == pytest.approx([50, 50, 50, last_t])
+
+
+def test_an_own_procedure_can_close_and_reopen_the_fishery(tmp_path):
+    def pause(signals):
+        return np.full(signals.fishing_mortality.shape, 0.5 * (signals.year != 2010))
+
+    assessment = stock_folder(tmp_path, mse={"years": 5, "quota_t": 40, "monitoring": SAMPLED})
+    assert paths_of(assessment, pause)[2][:, 0] == pytest.approx([40, 0, 0, 20, 20])
+    table = lib.evaluate_procedures(assessment, {"pause": pause})
+    assert table["risk_closure"].to_list() == [0, 1]
+    assert table.loc[("pause", ""), ["mean_yield_t", "yield_variability"]].to_list() == pytest.approx([16, 1.5])
+    with pytest.raises(ValueError, match="negative or not a number"):
+        paths_of(assessment, lambda signals: -signals.catch_rate)
+
+
+def test_a_wrong_natural_mortality_moves_the_estimate_of_f_by_as_much(tmp_path):
+    seen = []
+    for mortality in (0.2, 0.17):
+        mse = {"years": 2, "quota_t": 70, "monitoring": SAMPLED | {"days": 1000}}
+        assessment = stock_folder(tmp_path, mse=mse | {"assumed": {"natural_mortality": mortality}})
+        paths_of(assessment, lambda signals: seen.append(signals.fishing_mortality.item()) or np.ones(1))
+    assert seen[1] - seen[0] == pytest.approx(0.03, abs=0.005)
+
+
+def test_future_links_replace_the_fitted_ones(tmp_path):
+    truth = paths_of(stock_folder(tmp_path, FIVE, mse={"links": {"foreign_mortality": {"East": 0.1}}}, **JOINED))[4]
+    assert truth.mortality[0] == pytest.approx([0.3 if region == "East" else 0.2 for region in truth.regions])
+    assert len(truth.moves) == 1
+
+
+def test_the_rules_are_the_printed_ones():
+    f, ratio = np.array([0.1, 0.2, 0.3, 0.4]), np.array([1.5, 1, 0.75, 0.4])
+    signals = procedures.Signals(2020, f, ratio, 0.2, 0.2, 0.8, 1.1, lambda values: values)
+    assert procedures.ramp(signals) == pytest.approx([2, 1, 1 / 3, 0])
+    assert procedures.tier3(signals) == pytest.approx([1.90484, 1, 0.36717, 0], abs=1e-5)
+    assert procedures.stepped(signals, (2 / 3, 1, 1.5)) == pytest.approx([1.1, 1, 0.9, 0.5])
+    assert procedures.catch_rate(signals) == pytest.approx(0.88)
+
+
+def test_swings_count_falls_with_a_recovery():
+    assert swings(np.array([[10, 4, 9, 0, 0, 5, 1], [10, 9, 7, 4, 3, 2, 1], [10, 6, 10, 6, 10, 6, 9]]).T).tolist() == [
+        2,
+        0,
+        0,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("mse", "message"),
+    [
+        ({"procedure": "ramp"}, "needs a quota_t or an effort_quota"),
+        ({"procedure": "ramp", "quota_t": 9}, "monitoring.days"),
+        (FEEDBACK | {"monitoring": SAMPLED | {"days": 0}}, "sampled"),
+        ({"quota_t": {"Esat": 9}}, "East"),
+        ({"catch_rates": {"reference_year": 1950}}, "covers 1980 to 2009"),
+        ({"assumed": {"age50": 4}}, "together"),
+        ({"cases": {"short": {"years": 5}}}, "same draws"),
+        ({"cases": {"fix": {"remedy_for": "base"}}}, "no such case"),
+    ],
+)
+def test_bad_settings_are_named(tmp_path, mse, message):
+    with pytest.raises(lib.InputError, match=message):
+        lib.check(stock_folder(tmp_path, ONE, mse=mse))
+
+
+def test_the_bundled_books_have_their_results(book):
+    snappers, emperor = (
+        lib.StoredResults(book / "results" / name).results for name in ("snappers-2011", "redthroat-2006")
+    )
+    for scenario in range(1, 9):
+        for measure in ("mean_yield_t", "yield_variability", "risk_below_limit"):
+            for key in (f"mse.scenario_{scenario}.{measure}", f"mse.scenario_{scenario}.{measure}.nt_timor_reef"):
+                assert snappers[key]["basis"] == "assumed"
+        assert snappers[f"mse.scenario_{scenario}.sustainable"]["value"] == (scenario != 7)
+    assert snappers["multi_stock.converged"] == {"value": 1, "se": None, "unit": "", "basis": "simulated"}
+    assert emperor["mse.constant_900.mean_yield_t"]["value"] == pytest.approx(900, rel=0.01)
