@@ -45,9 +45,7 @@ def main() -> None:
     os.environ[JOBS] = "1"
     compiled, yields_t = timed("Compiled", REPLICATES, mse_kernels)
     plain, plain_t = timed("NumPy", REPLICATES, mse_numpy)
-    print(
-        f"NumPy takes {plain / compiled:.1f} times as long. Yields agree within {abs(plain_t / yields_t - 1).max():.2%}."
-    )
+    print(f"NumPy ÷ compiled: {plain / compiled:.1f}. Yields are within {abs(plain_t / yields_t - 1).max():.2%}.")
     if "--quick" not in sys.argv:
         longer, _ = timed("Compiled", 10 * REPLICATES, mse_kernels)
         print(f"Ten times the replicates take {longer / compiled:.1f} times as long.")

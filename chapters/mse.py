@@ -22,6 +22,7 @@ overrides = []  # changed settings, as "dotted.key=value"
 # %% tags=["plumbing"]
 import pandas as pd
 
+from lib.estimation.fitting import NotDeterminedError
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
 from lib.management import closed_loop, mse_kernels, performance, procedures
@@ -72,6 +73,9 @@ if not problem:
     fitted = resume(plan.case.model, finding.end_point)
     try:
         draws = plan.draw(fitted)
+        truths = plan.checked_models(fitted, draws)
+    except NotDeterminedError as error:
+        problem = str(error)
     except NoPlausibleDrawsError:
         problem = "too few draws of its parameters give stocks that could have borne the past catch"
 
@@ -80,13 +84,12 @@ if problem:
         page.say(f"No strategy is evaluated. In the operating model, {problem}.", basis, "warning")
     mse_results.record_nothing(page, plan, basis, problem)
 else:
-    truths = plan.operating_models(fitted, draws)
     outcomes = plan.run(truths)
     mse_results.record(page, outcomes, basis)
     description, warning = mse_results.describe_draws(plan, draws)
     page.say(description, basis)
-    if warning:
-        page.say(warning, tone="warning")
+    for caution in filter(None, [warning, *finding.cautions]):
+        page.say(caution, tone="warning")
     if unvarying := [
         f"“{names[key]}”"
         for key, own in plan.scenarios.items()
@@ -182,9 +185,9 @@ if remedies := {key: before for key in outcomes if (before := plan.scenarios[key
     headings = ["Remedy", "For", "Change in variability (%)", "Its SE", "Change in yield (%)", "Works"]
     page.table("remedies", pd.DataFrame(rows, columns=headings), "Remedies for a swinging catch.", basis, decimals=1)
     with page.for_summary():
-        working = listed(verdicts[True]) or "none"
-        others = f" and not {listed(verdicts[False])}" * bool(verdicts[True] and verdicts[False])
-        page.say(f"Of the remedies tried for a swinging catch, the ones that work are: {working}{others}.", basis)
+        sentences = [f"The catch is made steadier by {listed(verdicts[True])}."] * bool(verdicts[True])
+        sentences += [f"Tried as a remedy, and not enough: {listed(verdicts[False])}."] * bool(verdicts[False])
+        page.say(" ".join(sentences), basis)
 else:
     page.omit_section()
 

@@ -22,10 +22,10 @@ overrides = []  # changed settings, as "dotted.key=value"
 import pandas as pd
 
 from lib.estimation.fitting import Z_95
+from lib.estimation.replicates import run_each
 from lib.inputs.basis import Basis
 from lib.models import multi_stock, stock_dynamics
-from lib.models.cases import FittedCase
-from lib.models.protocol import fit_model
+from lib.models.age_cases import fit_case
 from lib.models.stock_cases import stock_cases
 from lib.models.stock_layout import Exchange
 from lib.report import charts, model_sections, stock_results
@@ -77,7 +77,7 @@ page.say(stock_results.describe(unfitted[""].model))
 
 # %%
 page.code(multi_stock.MultiStock.evaluate, multi_stock.effective_ages)
-cases = [FittedCase(case.name, case.model, case.rests_on, fit_model(case.model)) for case in unfitted.values()]
+cases = run_each(fit_case, unfitted.values())
 for case in cases:
     stock_results.record(page, case)
 model_sections.convergence(page, cases)

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
-from stocks import FIVE, JOINED, ONE, stock_folder
+from stocks import FIVE, FIXED, JOINED, ONE, stock_folder
 
 import lib
 from lib.biology.selectivity import logistic
@@ -71,6 +71,27 @@ def test_the_loop_and_the_age_structured_model_agree_on_the_same_catches(measure
     future_t = pd.DataFrame(catch_t, model.years[-1] + 1 + np.arange(len(catch_t)), model.regions)
     depletion, _ = model.forecast(values, future_t, np.zeros(model.noise_count(len(catch_t))))
     assert biomass_t.sum(axis=1) / truth.unfished_t.sum() == pytest.approx(depletion[-len(catch_t) :], rel=1e-9)
+
+
+def test_the_loop_and_the_integrated_model_agree_on_the_same_catches():
+    mse = "mse={case: published, procedure: ramp, quota_t: 900, monitoring: {days: 20, effective_fish_per_day: 10}}"
+    model, values, catch_t, biomass_t, truth = paths_of(lib.load("redthroat-2020", overrides=[mse]))
+    future_t = pd.DataFrame(catch_t, model.years[-1] + 1 + np.arange(len(catch_t)))
+    depletion, _ = model.forecast(values, future_t, np.zeros(model.noise_count(len(catch_t))))
+    assert catch_t.std() > 0
+    assert biomass_t[:, 0] / truth.unfished_t.item() == pytest.approx(depletion[-len(catch_t) :], rel=1e-5)
+
+
+def test_perfect_information_settles_at_the_target_under_continuous_fishing():
+    mse = "mse={case: published, years: 200, procedure: ramp, effort_quota: 99, monitoring: {perfect: true}}"
+    assessment = lib.load("redthroat-2020", overrides=[mse, "mse.recruitment_sd=0"])
+    model, values, catch_t, *_ = paths_of(assessment)
+    outlook, rates = model.outlook(values), np.linspace(0.001, 5, 20_000)
+    yield_t, spawning = outlook.equilibrium(rates)
+    numbers = outlook.schedules.per_recruit(rates[:, None] * outlook.selectivity)
+    exploitable = spawning * (numbers @ outlook.landed_weight_t) / (numbers @ outlook.schedules.spawning_t)
+    at_target = abs(exploitable - 1.2 * exploitable[yield_t.argmax()]).argmin()
+    assert catch_t[-1, 0] == pytest.approx(yield_t[at_target], rel=1e-3)
 
 
 @given(st.floats(0.05, 0.8), st.floats(0.05, 0.4), st.floats(1, 8), st.floats(0.001, 3), st.integers(0, 99))
@@ -156,6 +177,17 @@ def test_future_links_replace_the_fitted_ones(tmp_path):
     truth = paths_of(stock_folder(tmp_path, FIVE, mse={"links": {"foreign_mortality": {"East": 0.1}}}, **JOINED))[4]
     assert truth.mortality[0] == pytest.approx([0.3 if region == "East" else 0.2 for region in truth.regions])
     assert len(truth.moves) == 1
+
+
+def test_draws_follow_the_posterior_and_are_refused_if_far_too_large(tmp_path):
+    size = {"unfished_biomass_t": {"prior": {"distribution": "lognormal", "median": 1000, "sd": 0.1}}}
+    plan = Plan.of(stock_folder(tmp_path, mse={"replicates": 100}, parameters=FIXED | size, oldest_age=10))
+    fitted = fit_model(plan.case.model)
+    draws = plan.draw(fitted)
+    sizes_t = plan.checked_models(fitted, draws)[""].unfished_t
+    assert np.log(sizes_t / 1000).std() == pytest.approx(0.1, rel=0.35)
+    with pytest.raises(lib.NotDeterminedError, match="no useful upper limit"):
+        plan.checked_models(fitted, replace(draws, points=draws.points + np.log(10)))
 
 
 def test_the_rules_are_the_printed_ones():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 from types import ModuleType
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -57,8 +57,8 @@ class Beliefs:
         target_f = np.tile([own.target_f for own in equilibria], (len(true_v), 1))
         msy_t = np.full(target_f.shape, np.nan)
         for at in np.ndindex(*target_f.shape) if scenario.settings.monitoring.perfect else ():
-            biology = truth.mortality[at], true_v[at], weight_t[at], truth.eggs[at], truth.compensation[at]
-            own = Equilibrium.of(*biology, "continuous" if truth.continuous else "pulse")
+            biology: Any = true_v[at], weight_t[at], truth.eggs[at], truth.compensation[at]
+            own = Equilibrium.of(float(truth.mortality[at]), *biology, "continuous" if truth.continuous else "pulse")
             target_f[at] = own.target_f
             msy_t[at] = own.msy_biomass * own.unfished_per_recruit_t * truth.unfished_recruits[at]
         return cls(mortality, vulnerability, equilibria, target_f, msy_t)
@@ -110,6 +110,7 @@ def simulate(
     strength = settings.recruitment_multiplier * np.exp(
         sd * noise.recruitment - truth.bias_correction[draws] * sd**2 / 2
     )
+    strength *= truth.recruit_strength[draws]
     numbers = truth.numbers[draws]
     numbers[:, :, 0] *= settings.recruitment_multiplier
     quota_t, effort_quota = np.tile(scenario.quota_t, (count, 1)), np.tile(scenario.effort_quota, (count, 1))

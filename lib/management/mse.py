@@ -30,6 +30,7 @@ from lib.models.stock_layout import Exchange
 
 CHAPTER = "mse"
 CHUNK_REPLICATES, CHAINS = 250, 2
+GREATEST_SIZE_RATIO = 3  # beyond this, the draws have left the fit for a plateau where stocks of any size do as well
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,17 @@ class Plan:
                 built[repr(links)] = stack([adapt(model, *draw, *extra) for draw in zip(values, noise, strict=True)])
         return {key: built[repr(scenario.settings.links)] for key, scenario in self.scenarios.items()}
 
+    def checked_models(self, fitted: Fit, draws: Draws) -> dict[str, OperatingModel]:
+        """The same, unless the draws are of stocks so large that every strategy would look safe."""
+        truths, best = (self.operating_models(fitted, own) for own in (draws, Draws(fitted.point[None])))
+        drawn_t, best_t = (np.median(next(iter(own.values())).unfished_t.sum(axis=1)) for own in (truths, best))
+        if drawn_t > GREATEST_SIZE_RATIO * best_t:
+            raise NotDeterminedError(
+                f"the draws are of stocks {drawn_t / best_t:,.0f} times the size of the best fit, so the data set no "
+                "useful upper limit on it. Give the size a prior or an upper bound"
+            )
+        return truths
+
     def run(
         self,
         truths: Mapping[str, OperatingModel],
@@ -148,6 +160,6 @@ def evaluate_procedures(assessment: Assessment, procedures: Mapping[str, Procedu
     fitted = fit_model(plan.case.model)
     if not fitted.converged:
         raise NotDeterminedError(f"The operating model is not determined: {fitted.reason}")
-    outcomes = plan.run(plan.operating_models(fitted, plan.draw(fitted)))
+    outcomes = plan.run(plan.checked_models(fitted, plan.draw(fitted)))
     frames = {key: pd.DataFrame({m: own.mean(m) for m in own.measures}, own.regions) for key, own in outcomes.items()}
     return pd.concat(frames, names=["case", "region"])

@@ -9,8 +9,10 @@ import pandas as pd
 
 from lib.estimation.parameters import Values
 from lib.inputs.stock_settings import Links
+from lib.models import integrated_dynamics
 from lib.models.age_dynamics import Fishing, History, Population, over_ages
 from lib.models.age_structured import AgeStructured
+from lib.models.integrated import Integrated
 from lib.models.multi_stock import MultiStock
 from lib.models.stock_layout import Exchange
 
@@ -39,6 +41,7 @@ class OperatingModel:
     unfished_recruits: np.ndarray
     compensation: np.ndarray
     recruitment_sd: np.ndarray
+    recruit_strength: np.ndarray  # a lasting multiplier
     bias_correction: np.ndarray  # the share of σ²/2 that is taken from the log deviations
     fishing_mortality: np.ndarray  # in the last year with a catch
     past_t: np.ndarray  # exploitable biomass, by draw, year of the fit and stock
@@ -76,6 +79,7 @@ def _pulse(population: Population, fishing: list[Fishing], history: History, cat
         "eggs": population.eggs.T,
         "unfished_recruits": population.unfished_recruits,
         "compensation": population.compensation * ones,
+        "recruit_strength": 1.0,
         "bias_correction": 0.0,
         "fishing_mortality": -np.log1p(-history.harvest_rate[past][catch_t.to_numpy().any(axis=1)][-1]),
         "past_t": history.exploitable_t[past],
@@ -120,5 +124,35 @@ def age_structured(model: AgeStructured, values: Values, noise: np.ndarray) -> O
     )
 
 
+def integrated(model: Integrated, values: Values, noise: np.ndarray) -> OperatingModel:
+    """One stock. Its fleets share the fishing mortality as they did in the last year with a catch."""
+    run, sd, log_strength = model.run(values), model.settings.recruitment.sd or 0.0, model.log_strength(values)
+    log_strength = log_strength + np.concatenate([np.zeros(len(log_strength) - len(noise)), sd * noise - sd**2 / 2])
+    schedules = run.schedules
+    history = integrated_dynamics.run(schedules, model.fleets.killed_t(), np.exp(log_strength))
+    outlook = model.outlook(values, replace(run, history=history))
+    by_stock = {
+        "numbers": outlook.numbers,
+        "mortality": schedules.natural_mortality,
+        "vulnerability": outlook.selectivity[None],
+        "landed_t": outlook.landed_weight_t[None],
+        "measure_t": schedules.spawning_t[None],
+        "unfished_t": schedules.unfished_t,
+        "eggs": schedules.spawning_t,
+        "unfished_eggs": schedules.unfished_t,
+        "unfished_recruits": schedules.unfished_recruits,
+        "compensation": schedules.compensation,
+        "fishing_mortality": history.fishing_mortality[model.fleets.last_fished].sum(),
+    }
+    arrays: dict[str, Any] = {name: np.asarray(own)[None] for name, own in by_stock.items()}
+    arrays |= {"recruitment_sd": sd, "recruit_strength": outlook.recruit_strength, "bias_correction": 1.0}
+    past_t = history.numbers[:-1] @ outlook.landed_weight_t
+    return OperatingModel([""], list(model.catch_t), True, past_t=past_t[:, None], **arrays, **_apart(1))
+
+
 # By chapter. `noise` has `model.noise_count(1)` standard normal numbers, for the cohorts that the fit has not seen.
-ADAPTERS: dict[str, Callable[..., OperatingModel]] = {"multi_stock": multi_stock, "age_structured": age_structured}
+ADAPTERS: dict[str, Callable[..., OperatingModel]] = {
+    "multi_stock": multi_stock,
+    "age_structured": age_structured,
+    "integrated": integrated,
+}

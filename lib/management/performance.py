@@ -40,7 +40,7 @@ class Performance:
         measures = {
             "mean_yield_t": catch_t.mean(axis=0),
             "yield_variability": abs(np.diff(catch_t, axis=0)).sum(axis=0) / np.maximum(catch_t[1:].sum(axis=0), 1e-9),
-            "risk_closure": (summed(paths.closed.any(axis=0)) > 0).astype(float),
+            "risk_closure": (summed(paths.closed.sum(axis=0)) > 0).astype(float),
             "risk_below_limit": summed(below.mean(axis=0)) / stocks,
             "final_risk_below_limit": summed(below[-FINAL_YEARS:].mean(axis=0)) / stocks,
             "swings": swings(catch_t),
@@ -73,10 +73,10 @@ class Performance:
         return np.median(self.measures["swings"], axis=0) >= SWINGS
 
     @property
-    def steadiest(self) -> str:
-        """Of the regions that have a catch."""
-        variability = np.where(self.mean("mean_yield_t") > 0, self.mean("yield_variability"), np.inf)
-        return self.regions[1 + variability[1:].argmin()] if len(self.regions) > 1 else WHOLE
+    def by_steadiness(self) -> list[str]:
+        """The regions that have a catch, from the steadiest."""
+        fished = self.mean("mean_yield_t") > 0
+        return [self.regions[i] for i in np.argsort(self.mean("yield_variability"), kind="stable") if i and fished[i]]
 
     @property
     def typical_run(self) -> int:

@@ -40,7 +40,7 @@ def record(page: Page, outcomes: Outcomes, basis: Basis) -> None:
             page.record((key, "sustainable", region), own.sustainable[i], basis)
             page.record((key, "oscillates", region), own.oscillates[i], basis)
             if region:
-                page.record((key, "steadiest", region), own.steadiest == region, basis)
+                page.record((key, "steadiest", region), region in own.by_steadiness[:1], basis)
 
 
 def record_nothing(page: Page, plan: Plan, basis: Basis, reason: str) -> None:
@@ -112,6 +112,7 @@ def findings(outcomes: Outcomes, names: Mapping[str, str]) -> tuple[str, str]:
         stocks += f" Region by region, the standard is missed by {tally(weak)} scenarios."
     swinging = [region for own in outcomes.values() for region in where(own, own.oscillates)]
     catch = f"The catch oscillates for {tally(swinging)} scenarios." if swinging else "The catch oscillates nowhere."
-    if steadiest := [own.steadiest for own in outcomes.values() if own.steadiest]:
-        catch += f" The steadiest region is {tally(steadiest)}."
+    if orders := [own.by_steadiness for own in outcomes.values() if own.by_steadiness]:
+        steadiest, least = (tally([order[end] for order in orders]) for end in (0, -1))
+        catch += f" The steadiest region is {steadiest} scenarios, and the least steady is {least}."
     return stocks, catch
