@@ -57,8 +57,9 @@ class Beliefs:
         target_f = np.tile([own.target_f for own in equilibria], (len(true_v), 1))
         msy_t = np.full(target_f.shape, np.nan)
         for at in np.ndindex(*target_f.shape) if scenario.settings.monitoring.perfect else ():
-            biology: Any = true_v[at], weight_t[at], truth.eggs[at], truth.compensation[at]
-            own = Equilibrium.of(float(truth.mortality[at]), *biology, "continuous" if truth.continuous else "pulse")
+            timing = "continuous" if truth.continuous else "pulse"
+            biology: Any = true_v[at], weight_t[at], truth.eggs[at], truth.compensation[at], timing
+            own = Equilibrium.of(float(truth.mortality[at]), *biology)
             target_f[at] = own.target_f
             msy_t[at] = own.msy_biomass * own.unfished_per_recruit_t * truth.unfished_recruits[at]
         return cls(mortality, vulnerability, equilibria, target_f, msy_t)
