@@ -11,7 +11,9 @@ chapters:
   - file: chapters/age_structured
   - file: chapters/integrated
   - file: chapters/growth_variation
+  - file: chapters/multi_stock
   - file: chapters/projections
+  - file: chapters/mse
   - file: chapters/diagnostics
   - file: chapters/effort_mortality
   - file: chapters/per_recruit

@@ -14,6 +14,7 @@ _HOMES = {
     "compare": "lib.report.comparison",
     "BuildError": "lib.report.execute",
     "StoredResults": "lib.report.stored",
+    "evaluate_procedures": "lib.management.mse",
     "Parameter": "lib.estimation.parameters",
     "Prior": "lib.estimation.parameters",
     "Evaluation": "lib.estimation.objective",

@@ -2,7 +2,9 @@ format: 1
 title: Red throat emperor, Queensland east coast
 subtitle: The assessment of Leigh et al. (2006), recomputed from its printed tables
 regions: [Cairns North, Townsville, Mackay, Storm Cay, Swains, Capricorn-Bunker]
-chapters: [biology, catch_history, standardisation, surplus_production, age_structured, projections, diagnostics, reproduction]
+chapters:
+  [biology, catch_history, standardisation, surplus_production, age_structured, projections, mse, diagnostics,
+   reproduction]
 
 tables:
   commercial:
@@ -320,6 +322,24 @@ projections:
   catches_t: [900, 1200, 1500]
   share_years: 2003
   release: {released_before: 0.07, released_after: 0.16, mortality: 0.3, source: "Leigh et al. (2006), section 6.2.5"}
+
+mse:                              # not in the report: the monitoring and the rules are examples
+  model: age_structured
+  case: published                 # catch rates alone put no upper limit on the stock, so their posterior hides all risk
+  years: 30
+  managed_together: {Townsville: [Mackay, Storm Cay, Swains, Capricorn-Bunker]}
+  quota_t: 3000                   # twice the largest projected catch, so that the rules have work to do
+  effort: {power_creep: 0.01}
+  monitoring: {every_years: 3, days: 20, effective_fish_per_day: 10}
+  catch_rates: {reference_year: 1995, reference_share: 0.7, sd: 0.15}
+  cases:
+    constant_900: {title: Constant 900 t, quota_t: 900}
+    constant_1500: {title: "Constant 1,500 t", quota_t: 1500}
+    constant_3000: {title: "Constant 3,000 t"}
+    ramp: {title: "Ramp rule, up to 3,000 t", procedure: ramp}
+    tier3: {title: "Tier 3 rule, up to 3,000 t", procedure: tier3}
+    stepped: {title: "Stepped rule, up to 3,000 t", procedure: stepped}
+    catch_rate: {title: "Catch-rate rule, up to 3,000 t", procedure: catch-rate}
 
 diagnostics:
   cases: {surplus_production: r030}

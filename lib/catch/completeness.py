@@ -9,7 +9,7 @@ from lib.inputs.tables import Table
 def check_rows(table: Table, combined: list[str], whole_history: bool) -> list[str]:
     """Refuse a region, sector or fleet that misses a year, which would otherwise count as no catch."""
     rows, problems, notes = table.rows.assign(everything=""), [], []
-    keys = [key for key in ("sector", "fleet", "region") if key in rows] or ["everything"]
+    keys = [key for key in ("sector", "fleet", "species", "region") if key in rows] or ["everything"]
     for values, group in rows.groupby(keys, sort=False):
         labels = dict(zip(keys, values, strict=True))
         # Where rules fill the gaps, a row is needed only in the years that its sector covers.

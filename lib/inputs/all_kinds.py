@@ -2,9 +2,10 @@
 
 from lib.inputs.effort_kinds import EFFORT_KINDS
 from lib.inputs.integrated_kinds import INTEGRATED_KINDS
+from lib.inputs.stock_kinds import STOCK_KINDS
 from lib.inputs.table_kinds import KINDS as COMMON_KINDS
 
-KINDS = COMMON_KINDS | EFFORT_KINDS | INTEGRATED_KINDS
+KINDS = COMMON_KINDS | EFFORT_KINDS | INTEGRATED_KINDS | STOCK_KINDS
 # A table of one of these kinds may have any name. The others take their kind's.
 _NAMED_BY_A_RULE = ("species_samples", "region_shares", "effort", "published")
 NAMED_FOR_THEIR_KIND = tuple(kind for kind in KINDS if kind not in _NAMED_BY_A_RULE)

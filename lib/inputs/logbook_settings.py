@@ -29,7 +29,7 @@ def without_names(written: Any, in_filters: bool = False) -> Any:
     return {key: without_names(part, in_filters or key == "filters") for key, part in written.items()}
 
 
-class Species(Section):
+class SpeciesRows(Section):
     column: Heading = "species"
     target: Label
     associated: list[Label] = []  # a day with one of these and no target is a zero catch
@@ -61,7 +61,7 @@ class SeriesSettings(Section):
     negative_binomial_k: Positive | None = None  # estimated
     fishing_power: FishingPower | None = None
     filters: dict[Heading, Filter] = {}
-    species: Species | None = None
+    species: SpeciesRows | None = None
     fisher: Heading | None = None
     fisher_day: Literal["sum-effort", "max-effort"] | None = None
     min_years: Annotated[int, Field(ge=1)] | None = None

@@ -44,7 +44,7 @@ def _doubts(rows: pd.DataFrame, kind: str) -> Iterator[str]:
     if kind in ("catch", "index"):
         column = next(name for name in ("catch_t", "catch_numbers", "index") if name in rows)
         positive = rows[rows[column] > 0].sort_values("year").assign(everything="")
-        keys = [key for key in ("everything", "region", "sector", "fleet", "series") if key in positive]
+        keys = [key for key in ("everything", "region", "sector", "fleet", "species", "series") if key in positive]
         change = np.log(positive[column]).groupby([positive[key] for key in keys]).diff().abs()
         if len(jumps := change.index[change > np.log(SLIP_FACTOR)][:5]):
             where = listed(map(str, jumps))

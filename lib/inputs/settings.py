@@ -13,9 +13,11 @@ from lib.inputs.effort_settings import EffortMortalitySettings
 from lib.inputs.integrated_settings import HarvestRuleSettings, IntegratedSettings
 from lib.inputs.logbook_settings import StandardisationSettings
 from lib.inputs.monitoring_settings import MonitoringSettings
+from lib.inputs.mse_settings import MseSettings
 from lib.inputs.names import slug
 from lib.inputs.per_recruit_settings import PerRecruitSettings
 from lib.inputs.schema import IndexModelSettings, Key, Label, Number, Section, Seed, Sourced, Year, Years
+from lib.inputs.stock_settings import MultiStockSettings
 from lib.inputs.variation_settings import GrowthVariationSettings
 
 FORMAT = 1
@@ -30,7 +32,9 @@ Chapter = Literal[
     "age_structured",
     "integrated",
     "growth_variation",
+    "multi_stock",
     "projections",
+    "mse",
     "diagnostics",
     "effort_mortality",
     "per_recruit",
@@ -104,7 +108,9 @@ class Settings(Section):
     integrated: IntegratedSettings = IntegratedSettings()
     harvest_rule: HarvestRuleSettings = HarvestRuleSettings()
     growth_variation: GrowthVariationSettings = GrowthVariationSettings()
+    multi_stock: MultiStockSettings = MultiStockSettings()
     projections: ProjectionSettings = ProjectionSettings()
+    mse: MseSettings = MseSettings()
     diagnostics: DiagnosticSettings = DiagnosticSettings()
     effort_mortality: EffortMortalitySettings = EffortMortalitySettings()
     per_recruit: PerRecruitSettings = PerRecruitSettings()

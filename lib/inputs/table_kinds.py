@@ -44,10 +44,11 @@ KINDS = {
             Column("region", "label", required=False, blanks="keep"),  # blank: the location is not known
             Column("sector", "label", required=False),
             Column("fleet", "label", required=False),
+            Column("species", "label", required=False),
             Column("catch_t", "non-negative", required=False, other_units={"catch_kg": 1e-3, "catch_kt": 1e3}),
             Column("catch_numbers", "non-negative", required=False),
         ),
-        unique=("year", "region", "sector", "fleet"),
+        unique=("year", "region", "sector", "fleet", "species"),
         one_of=("catch_t", "catch_numbers"),
     ),
     "index": Kind(

@@ -231,12 +231,16 @@ class AgeStructured:
         settings = self.settings.recruitment
         return len(self._random_years(future_years)) if settings.sd or settings.sd_ratio else 0
 
-    def forecast(self, values: Values, catch_t: pd.DataFrame, noise: Numeric) -> tuple[Numeric, Numeric]:
-        deviations = self._log_deviations(values)
+    def run_on(self, values: Values, catch_t: pd.DataFrame, noise: Numeric) -> tuple[Run, Numeric]:
+        """Through these further catches, with the scatter of recruitment that `noise` is scaled by."""
+        deviations, sd = self._log_deviations(values), 0.0
         if len(noise):
             sd = self._index_and_recruitment(values, self.run(values, self.catch_t, deviations))[1]["recruitment_sd"]
             deviations |= dict(zip(self._random_years(len(catch_t)), sd * noise, strict=True))
-        run = self.run(values, pd.concat([self.catch_t, catch_t]), deviations)
+        return self.run(values, pd.concat([self.catch_t, catch_t]), deviations), sd
+
+    def forecast(self, values: Values, catch_t: pd.DataFrame, noise: Numeric) -> tuple[Numeric, Numeric]:
+        run = self.run_on(values, catch_t, noise)[0]
         taken_t = (run.exploitable_t * run.harvest_rate)[len(self.years) :].sum()
         return run.depletion(self.settings.depletion_of), 1 - taken_t / catch_t.to_numpy().sum() if catch_t.any(
             axis=None

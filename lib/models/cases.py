@@ -79,6 +79,7 @@ def _parameters_rest_on(model: PopulationModel) -> RestsOn:
     parameters = {parameter.key: parameter for parameter in model.parameters()}
     inputs: RestsOn = {}
     fixed: dict[tuple[str, Basis], list[Parameter]] = {}
+    priors: dict[tuple[str, Basis], list[str]] = {}
     for parameter in parameters.values():
         entry = entries.get(parameter.key) or entries.get(parameter.name)
         source, basis = (entry.source, entry.basis) if entry else ("", Basis.ASSUMED)
@@ -86,7 +87,12 @@ def _parameters_rest_on(model: PopulationModel) -> RestsOn:
         if not parameter.free:
             fixed.setdefault((source, basis), []).append(parameter)
         elif prior := parameter.prior:
-            inputs[f"A {prior.distribution} prior on {parameter}, around {prior.median:g}{source}"] = basis
+            text = f"A {prior.distribution} prior on {parameter}, around {prior.median:g}"
+            priors.setdefault((source, basis), []).append(text)
+    for (source, basis), texts in priors.items():
+        inputs |= {
+            text + source: basis for text in (texts if len(texts) <= 4 else [f"Priors on {len(texts)} parameters"])
+        }
     for (source, basis), group in fixed.items():
         held = [f"{p} tied to {parameters[p.tied_to]}" if p.tied_to else f"{p} fixed at {p.start:g}" for p in group]
         text = listed(held) if len(group) <= 2 else f"{len(group)} parameters that are held, not estimated"

@@ -10,6 +10,7 @@ from lib.models.cases import Case
 from lib.models.integrated_cases import integrated_cases
 from lib.models.production_cases import production_cases
 from lib.models.protocol import PopulationModel
+from lib.models.stock_cases import stock_cases
 from lib.models.variation_cases import variation_cases
 
 MODELS: dict[str, Callable[[Assessment], Mapping[str, Case[PopulationModel]]]] = {
@@ -17,6 +18,7 @@ MODELS: dict[str, Callable[[Assessment], Mapping[str, Case[PopulationModel]]]] =
     "age_structured": age_cases,
     "integrated": integrated_cases,
     "growth_variation": variation_cases,
+    "multi_stock": stock_cases,
 }
 
 

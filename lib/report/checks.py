@@ -13,6 +13,7 @@ from lib.inputs.text import encoding_is_guessed
 from lib.management.effort_options import check_effort_mortality
 from lib.management.harvest_rule import HarvestRule
 from lib.management.monitoring import check_monitoring
+from lib.management.mse import Plan
 from lib.management.per_recruit_points import check_per_recruit
 from lib.management.projections import projected_cases
 from lib.models.diagnostics import diagnosed_cases
@@ -33,6 +34,7 @@ CHECKS: dict[str, Callable[[Assessment], object]] = {
     "catch_history": catch_history,
     **MODELS,
     "projections": projected_cases,
+    "mse": Plan.of,
     "diagnostics": diagnosed_cases,
     "effort_mortality": check_effort_mortality,
     "per_recruit": check_per_recruit,

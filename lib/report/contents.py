@@ -10,11 +10,12 @@ import yaml
 from lib.inputs.assessment import Assessment
 from lib.inputs.locations import BOOK, REFERENCE_CASE, SETTINGS_FILE, bundled_assessments
 
-MODEL_CHAPTERS = ("surplus_production", "age_structured", "integrated", "growth_variation")
+MODEL_CHAPTERS = ("surplus_production", "age_structured", "integrated", "growth_variation", "multi_stock")
 NEEDS: dict[str, tuple[str, ...]] = {
     "summary": (
         *MODEL_CHAPTERS,
         "projections",
+        "mse",
         "diagnostics",
         "effort_mortality",
         "per_recruit",
@@ -26,6 +27,7 @@ NEEDS: dict[str, tuple[str, ...]] = {
     "integrated": ("catch_history",),
     "growth_variation": ("catch_history",),
     "projections": MODEL_CHAPTERS,
+    "mse": MODEL_CHAPTERS,
     "diagnostics": MODEL_CHAPTERS,
 }
 

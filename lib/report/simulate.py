@@ -12,6 +12,7 @@ from lib.inputs.errors import InputError
 from lib.inputs.locations import find_folder
 from lib.models.age_cases import simulate_ages
 from lib.models.integrated_simulation import INTEGRATED_SIMULATORS
+from lib.models.stock_cases import STOCK_SIMULATORS
 from lib.models.survey_simulation import SURVEY_SIMULATORS
 from lib.models.variation_simulation import VARIATION_SIMULATORS
 
@@ -20,6 +21,7 @@ SIMULATORS: dict[str, Callable[[Assessment, np.random.Generator], pd.DataFrame]]
     "ages": simulate_ages,
     "logbook": simulate_logbook,
     **INTEGRATED_SIMULATORS,
+    **STOCK_SIMULATORS,
     **SURVEY_SIMULATORS,
 }
 
