@@ -18,5 +18,5 @@ chapters:
   - file: chapters/effort_mortality
   - file: chapters/per_recruit
   - file: chapters/monitoring
-  - file: chapters/reproduction
   - file: chapters/other_programs
+  - file: chapters/reproduction

@@ -82,11 +82,8 @@ for case in cases:
     stock_results.record(page, case)
 model_sections.convergence(page, cases)
 
-# Fits to simulated data are kept apart, unless there are no others.
 converged = [case for case in cases if case.fit.converged]
-simulated = [case for case in converged if case.basis == Basis.SIMULATED]
-shown = [case for case in converged if case.basis != Basis.SIMULATED] or simulated
-simulated = [] if shown is simulated else simulated
+shown, simulated = model_sections.apart_from_simulated(converged)
 lead = model_sections.leading_case(page, shown)
 
 # %% [markdown]

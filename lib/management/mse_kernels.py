@@ -12,6 +12,7 @@ import numpy as np
 Array = Any
 GREATEST_F = -math.log(0.05)  # a harvest rate of 95%
 LEAST_F = 1e-3  # a catch curve can slope less than natural mortality alone would make it
+BLOCK = 64  # fish, so that no loop over them ends in a slow remainder
 _compiled = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
 
@@ -133,59 +134,49 @@ def grow(
 
 
 @_compiled
-def _alias_table(share: Array, other: Array, queue: Array) -> None:
-    """Walker's alias method, in place: from shares that average 1, the chance that a slot keeps its own age."""
-    small, large = 0, len(share)
-    for age in range(len(share)):
-        other[age] = age
-        if share[age] < 1:
-            queue[small], small = age, small + 1
-        else:
-            large -= 1
-            queue[large] = age
-    done = 0
-    while done < large < len(share):  # a slot that falls under 1 joins the small ones where it stands
-        other[queue[done]] = queue[large]
-        share[queue[large]] -= 1 - share[queue[done]]
-        done, large = done + 1, large + (share[queue[large]] < 1)
+def _random_bits(seed: np.uint64, bits: Array) -> None:
+    """The SplitMix64 stream, in place. Each word follows from its position alone, so the loop is vectorised."""
+    u = np.uint64
+    for at in range(len(bits)):
+        word = seed + u(at + 1) * u(0x9E3779B97F4A7C15)
+        word = (word ^ (word >> u(30))) * u(0xBF58476D1CE4E5B9)
+        word = (word ^ (word >> u(27))) * u(0x94D049BB133111EB)
+        bits[at] = word ^ (word >> u(31))
 
 
 @_compiled
 def sample_ages(
     numbers: Array, draws: Array, vulnerability: Array, f: Array, continuous: bool, sizes: Array, seeds: Array
 ) -> Array:
-    """Multinomial counts from the catch. Each sample has its own SplitMix64 stream, the same in every scenario."""
+    """Multinomial counts from the catch. Each sample has its own stream, the same in every scenario.
+
+    Each fish is a uniform 32-bit number. Counting those under an age's cumulative share is quicker than placing each.
+    """
     replicates, stocks, ages = numbers.shape
-    counts, share = np.zeros(numbers.shape, np.int32), np.zeros(ages)
-    other, queue = np.zeros(ages, np.uint64), np.zeros(ages, np.int64)
-    keep, tally = np.zeros(ages, np.uint64), np.zeros(2 * ages, np.int32)
-    u, low = np.uint64, np.uint64(0xFFFFFFFF)
+    counts, cumulative = np.zeros(numbers.shape, np.int32), np.zeros(ages)
+    bits = np.zeros(sizes.max() // 2 + BLOCK, np.uint64)
+    uniform = bits.view(np.uint32)
     for r in range(replicates):
         for s in range(stocks):
+            total, size, younger = 0.0, sizes[s], 0
             for age in range(ages):
-                share[age] = numbers[r, s, age] * vulnerability[draws[r], s, age]
-            if continuous:
-                share *= np.exp(-f[r, s] * vulnerability[draws[r], s] / 2)
-            if not (sizes[s] and share.sum() > 1e-100):
+                exposed = vulnerability[draws[r], s, age]
+                total += numbers[r, s, age] * exposed * (math.exp(-f[r, s] * exposed / 2) if continuous else 1.0)
+                cumulative[age] = total
+            if not (size and total > 1e-100):
                 continue
-            share *= ages / share.sum()
-            _alias_table(share, other, queue)
+            padded = -(-size // BLOCK) * BLOCK
+            _random_bits(seeds[r, s], bits[: padded // 2])
+            uniform[size:padded] = 2**32 - 1  # under no edge
             for age in range(ages):
-                keep[age] = u(max(share[age], 0.0) * 2.0**32)
-            state, bits = seeds[r, s], u(0)
-            tally[:] = 0
-            for one in range(sizes[s]):
-                if one % 2 == 0:  # 64 random bits serve two fish
-                    state += u(0x9E3779B97F4A7C15)
-                    bits = (state ^ (state >> u(30))) * u(0xBF58476D1CE4E5B9)
-                    bits = (bits ^ (bits >> u(27))) * u(0x94D049BB133111EB)
-                    bits ^= bits >> u(31)
-                place = (bits & low) * u(ages)
-                slot, bits = place >> u(32), bits >> u(32)
-                tally[slot * u(2) + u((place & low) >= keep[slot])] += 1
-            for age in range(ages):
-                counts[r, s, age] += tally[2 * age]
-                counts[r, s, other[age]] += tally[2 * age + 1]
+                under = np.int32(size)
+                if cumulative[age] < total:
+                    edge, under = np.uint32(min(cumulative[age] * (2.0**32 / total), 2.0**32 - 1)), np.int32(0)
+                    for one in range(padded):
+                        under = np.int32(under + (uniform[one] < edge))
+                counts[r, s, age], younger = under - younger, under
+                if under == size:
+                    break
     return counts
 
 
