@@ -31,9 +31,11 @@ def setup() -> None:
         sys.exit("Stockbook needs Python {}.{} or later.".format(*OLDEST_PYTHON))
     print("Setting up .venv. The first time takes a few minutes.", flush=True)
     venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
-    install = ("pip", "install", "--quiet", "--disable-pip-version-check")
+    install = ("pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile")
     run_module(*install, "--requirement", "requirements.txt")
     run_module(*install, "--no-deps", "--editable", ".")
+    # pip would compile on one core. A package may hold templates that do not compile, which it ignores too.
+    subprocess.run([PYTHON, "-W", "ignore", "-m", "compileall", "-qq", "-j0", ENVIRONMENT, ROOT / "lib"], check=False)
     stamp.write_text(wanted)
 
 
