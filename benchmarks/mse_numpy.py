@@ -1,19 +1,28 @@
 """The steps of lib/management/mse_kernels.py in plain NumPy, vectorised over replicates, stocks and ages.
 
-The catch is a pulse. Arguments are those of the compiled functions.
+The catch is a pulse, and vulnerability does not change with the year. Arguments are those of the compiled functions.
 """
 
 from typing import Any
 
 import numpy as np
 
-from lib.management.mse_kernels import GREATEST_F, LEAST_F
+from lib.management.mse_kernels import GREATEST_F, LEAST_F, Record, Stocks
 
 
-def fish(numbers: np.ndarray, draws: np.ndarray, *arrays: Any) -> tuple[np.ndarray, ...]:
-    landed_t, measure_t, _, _, last_f, _, unit_of, most, quota_t = arrays
-    exploitable_t, biomass_t = (numbers * landed_t[draws]).sum(axis=2), (numbers * measure_t[draws]).sum(axis=2)
-    members, last_f = np.eye(most.shape[1])[unit_of], last_f[draws]
+def run_years(numbers: np.ndarray, draws: np.ndarray, stocks: Stocks, first: int, *arrays: Any) -> None:
+    strength, unit_of, most, quota_t, record = arrays
+    for y, highest in enumerate(most, first):
+        if y:
+            grow(numbers, draws, stocks, record.f[y - 1], strength[y - 1])
+        for by_year, own in zip(record, fish(numbers, draws, stocks, unit_of, highest, quota_t), strict=True):
+            by_year[y] = own
+
+
+def fish(numbers: np.ndarray, draws: np.ndarray, stocks: Stocks, *arrays: np.ndarray) -> Record:
+    unit_of, most, quota_t = arrays
+    exploitable_t, biomass_t = ((numbers * own[0, draws]).sum(axis=2) for own in (stocks.landed_t, stocks.measure_t))
+    members, last_f = np.eye(most.shape[1])[unit_of], stocks.fishing_mortality[draws]
     multiple = np.where(np.isinf(quota_t), most, 0.0)
     for _ in range(60):
         f = np.minimum(multiple[:, unit_of] * last_f, GREATEST_F)
@@ -23,18 +32,18 @@ def fish(numbers: np.ndarray, draws: np.ndarray, *arrays: Any) -> tuple[np.ndarr
         if not short.any():
             break
         multiple[short] = np.minimum(multiple[short] + (quota_t - total_t)[short] / slope_t[short], most[short])
-    return multiple, f, exploitable_t - left_t, exploitable_t, biomass_t
+    return Record(f, exploitable_t - left_t, exploitable_t, biomass_t, multiple)
 
 
-def grow(numbers: np.ndarray, draws: np.ndarray, f: np.ndarray, *arrays: Any) -> None:
-    vulnerability, mortality, eggs, unfished_eggs, recruits, compensation = (own[draws] for own in arrays[:6])
-    larvae, moves, moving, _, strength = arrays[6:]
-    relative = (numbers * eggs).sum(axis=2) @ larvae.T / unfished_eggs
-    alive = numbers * np.exp(-mortality)[..., None] * (1 + np.expm1(-f)[..., None] * vulnerability)
+def grow(numbers: np.ndarray, draws: np.ndarray, stocks: Stocks, f: np.ndarray, strength: np.ndarray) -> None:
+    recruits, compensation = stocks.unfished_recruits[draws], stocks.compensation[draws]
+    relative = (numbers * stocks.eggs[draws]).sum(axis=2) @ stocks.larvae.T / stocks.unfished_eggs[draws]
+    survival = np.exp(-stocks.mortality[draws])[..., None]
+    alive = numbers * survival * (1 + np.expm1(-f)[..., None] * stocks.vulnerability[0, draws])
     numbers[..., 1:] = alive[..., :-1]
     numbers[..., -1] += alive[..., -1]
     numbers[..., 0] = recruits * strength[:, None] * compensation * relative / (1 + (compensation - 1) * relative)
-    for (source, end), share in zip(moves, moving[draws].T, strict=True):
+    for (source, end), share in zip(stocks.moves, stocks.moving[draws].T, strict=True):
         moved = share[:, None] * alive[:, source, :-2]
         numbers[:, source, 1:-1] -= moved
         numbers[:, end, 1:-1] += moved

@@ -62,7 +62,7 @@ page.narrative()
 # fish, each over its reference. Halfway between years of monitoring, a low catch rate can trigger a cut.
 
 # %%
-page.code(closed_loop.simulate)
+page.code(closed_loop.simulate, mse_kernels.run_years.py_func)
 page.code(mse_kernels.catch_curve.py_func, procedures.Equilibrium.of)
 page.code(procedures.wanted_f, procedures.ramp, procedures.tier3, procedures.stepped, procedures.catch_rate)
 plan = Plan.of(page.assessment)

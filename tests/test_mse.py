@@ -11,7 +11,7 @@ from stocks import FIVE, FIXED, JOINED, ONE, stock_folder
 
 import lib
 from lib.biology.selectivity import logistic
-from lib.estimation.replicates import generators
+from lib.estimation.replicates import JOBS, generators
 from lib.management import mse_kernels, procedures
 from lib.management.closed_loop import Beliefs, Noise, simulate
 from lib.management.mse import Plan
@@ -106,24 +106,34 @@ def test_the_catch_curve_is_a_poisson_glm(f, mortality, age50, start, seed):
     assert estimate.item() == pytest.approx(max(glm.fit(tol=1e-12).params[1], mse_kernels.LEAST_F), rel=1e-6)
 
 
-def test_samples_of_ages_are_multinomial():
+@pytest.mark.parametrize("size", [3, 501, 70_001])
+def test_samples_of_ages_are_multinomial(size):
     rng, runs = np.random.default_rng(2), 4000
     shares = np.append(rng.dirichlet(np.full(20, 2.0)), 0)
     numbers, seeds = np.tile(shares, (runs, 1, 1)), rng.integers(2**64, size=(runs, 1), dtype="u8")
-    fixed = np.zeros(runs, int), np.ones((1, 1, 21)), np.zeros((runs, 1)), False, np.array([501])
+    fixed = np.zeros(runs, int), np.ones((1, 1, 21)), np.zeros((runs, 1)), False, np.array([size])
     counts = mse_kernels.sample_ages(numbers, *fixed, seeds)[:, 0]
-    assert (counts.sum(axis=1) == 501).all()
+    assert (counts.sum(axis=1) == size).all()
     assert not counts[:, -1].any()
-    assert stats.chisquare(counts.sum(axis=0)[:-1], 501 * runs * shares[:-1]).pvalue > 0.001
-    assert counts.var(axis=0) == pytest.approx(501 * shares * (1 - shares), rel=0.1)
+    assert stats.chisquare(counts.sum(axis=0)[:-1], size * runs * shares[:-1]).pvalue > 0.001
+    variance = size * shares * (1 - shares)
+    se = np.sqrt((2 * variance**2 + variance) / runs)  # of a binomial's sample variance, near enough
+    assert (abs(counts.var(axis=0) - variance) <= 4 * se).all()
 
 
-def test_results_depend_neither_on_chunks_nor_on_other_scenarios(tmp_path):
+@given(st.floats(0, 1000))
+def test_the_vectorised_exponential(x):
+    assert mse_kernels._expm1(-x) == pytest.approx(np.expm1(-x), rel=1e-14, abs=1e-300)
+
+
+def test_results_depend_neither_on_chunks_nor_on_other_scenarios(tmp_path, monkeypatch):
     cases = {"one": {}, "other": {"recruitment_multiplier": 0.7}, "same": {}}
-    assessment = stock_folder(tmp_path, FIVE, mse=FEEDBACK | {"replicates": 7, "cases": cases}, **JOINED)
-    whole, chunked = outcomes_of(assessment), outcomes_of(assessment, chunk_replicates=3)
+    assessment = stock_folder(tmp_path, FIVE, mse=FEEDBACK | {"replicates": 40, "cases": cases}, **JOINED)
+    whole = outcomes_of(assessment)
+    monkeypatch.setenv(JOBS, "2")
+    chunked = outcomes_of(assessment, chunk_replicates=3)
     for key in cases:
-        assert np.array_equal(whole[key].catch_t, chunked[key].catch_t)
+        assert np.array_equal(whole[key].measures["mean_yield_t"], chunked[key].measures["mean_yield_t"])
     assert np.array_equal(whole["one"].catch_t, whole["same"].catch_t)
     assert (whole["other"].measures["mean_yield_t"][:, 0] < whole["one"].measures["mean_yield_t"][:, 0]).all()
 

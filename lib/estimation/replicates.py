@@ -28,9 +28,14 @@ def generators(seed: int, purpose: str, count: int) -> list[np.random.Generator]
     return [np.random.default_rng([seed, zlib.crc32(purpose.encode()), replicate]) for replicate in range(count)]
 
 
+def local_cores() -> int:
+    """Those that this calculation may use. A task that was sent elsewhere has its neighbours to think of."""
+    return 1 if _in_a_task.get() else int(os.environ.get(JOBS) or 1)
+
+
 def run_each(task: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
     """The task's outcome for each item, in order. It must depend on nothing but that item and what the task holds."""
-    waiting, jobs = list(items), int(os.environ.get(JOBS) or 1)
+    waiting, jobs = list(items), local_cores()
     if _in_a_task.get() or not waiting:
         return [task(item) for item in waiting]
     if address := os.environ.get(SCHEDULER):

@@ -9,6 +9,7 @@ import numpy as np
 
 from lib.biology.selectivity import logistic
 from lib.management import mse_kernels
+from lib.management.mse_kernels import Record, Stocks
 from lib.management.operating_model import OperatingModel
 from lib.management.procedures import F_GRID, Equilibrium, Signals
 from lib.management.scenario import Scenario
@@ -85,10 +86,8 @@ class Paths:
 
 def totals(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """Sums over the stocks of each group, in a fixed order, so that no replicate depends on the others in its chunk."""
-    sums = np.zeros((*values.shape[:-1], groups.max() + 1))
-    for stock, group in enumerate(groups):
-        sums[..., group] += values[..., stock]
-    return sums
+    sums = mse_kernels.add_up(values.reshape(-1, len(groups)).astype(float, copy=False), groups)
+    return sums.reshape(*values.shape[:-1], -1)
 
 
 def _weighted_mean(values: np.ndarray, weight: np.ndarray, unit_of: np.ndarray) -> np.ndarray:
@@ -119,29 +118,33 @@ def simulate(
     # The last year in which each unit was open, so that a closed fishery can open again.
     recent_t = truth.past_t[draws, -1] * -np.expm1(-truth.fishing_mortality[draws])
     recent_effort, least_t = np.ones(quota_t.shape), CLOSED_SHARE * totals(recent_t, unit_of)
-    catch_t, biomass_t, exploitable_t = np.zeros((3, len(scenario.years), *recent_t.shape))
     closed = np.zeros((len(scenario.years), *quota_t.shape), dtype=bool)
+    record = Record._make([*np.zeros((4, len(closed), *recent_t.shape)), np.zeros(closed.shape)])
+    stocks = Stocks(*(getattr(truth, name) for name in Stocks._fields))
     estimate, (old, old_share) = np.tile(beliefs.mortality, (count, 1)), _old_fish(beliefs)
     species_of, terms = np.unique(truth.species, return_inverse=True)[1], beliefs.catch_curve_terms()
 
     def catch_rates(years: slice) -> np.ndarray:
-        abundance = (exploitable_t[years] / reference_t) ** scenario.hyperstability
+        abundance = (record.exploitable_t[years] / reference_t) ** scenario.hyperstability
         error = np.exp(scenario.catch_rate_sd * noise.catch_rates[years])
         return (abundance * error * scenario.power[years][:, None, unit_of]).mean(axis=0) / scenario.reference_share
 
-    for y, year in enumerate(scenario.years):
-        vulnerability, landed_t, measure_t = (
-            by_year[min(y, len(by_year) - 1)] for by_year in (truth.vulnerability, truth.landed_t, truth.measure_t)
+    # Quotas stand between one decision and the next, so those years pass in one compiled step.
+    ends = np.union1d(np.flatnonzero((scenario.monitored | scenario.mid_term).any(axis=1)), [len(closed) - 1])
+    for first, y in zip([0, *(ends[:-1] + 1)], ends, strict=True):
+        spell = slice(first, y + 1)
+        most = np.minimum(scenario.planned[spell, None], effort_quota * scenario.power[spell, None])
+        kernels.run_years(numbers, draws, stocks, first, strength, unit_of, most, quota_t, record)
+        closed[spell] = (quota_t < least_t) | (effort_quota < CLOSED_SHARE)
+        for past in range(first, y + 1):
+            fished = (record.multiple[past] > 0) & ~closed[past]
+            np.copyto(recent_t, record.catch_t[past], where=fished[:, unit_of])
+            np.copyto(recent_effort, record.multiple[past] / scenario.power[past], where=fished)
+        year, f, vulnerability = (
+            scenario.years[y],
+            record.f[y],
+            truth.vulnerability[min(y, len(truth.vulnerability) - 1)],
         )
-        most = np.minimum(scenario.planned[y], effort_quota * scenario.power[y])
-        stock = landed_t, measure_t, vulnerability, truth.mortality, truth.fishing_mortality, truth.continuous
-        multiple, f, catch_t[y], exploitable_t[y], biomass_t[y] = kernels.fish(
-            numbers, draws, *stock, unit_of, most, quota_t
-        )
-        closed[y] = (quota_t < least_t) | (effort_quota < CLOSED_SHARE)
-        fished = (multiple > 0) & ~closed[y]
-        recent_t = np.where(fished[:, unit_of], catch_t[y], recent_t)
-        recent_effort = np.where(fished, multiple / scenario.power[y], recent_effort)
 
         if scenario.mid_term[y].any():
             rate = _weighted_mean(catch_rates(slice(y, y + 1)), recent_t * scenario.weight, unit_of)[:, first_of]
@@ -151,7 +154,7 @@ def simulate(
         if scenario.procedure and scenario.monitored[y].any():
             if settings.monitoring.perfect:
                 counts, estimate = numbers * vulnerability[draws], np.maximum(f, mse_kernels.LEAST_F)
-                ratio, known = exploitable_t[y] / beliefs.msy_t[draws], np.ones(f.shape, dtype=bool)
+                ratio, known = record.exploitable_t[y] / beliefs.msy_t[draws], np.ones(f.shape, dtype=bool)
             else:
                 sizes = scenario.sample_sizes * scenario.monitored[y, unit_of]
                 counts = kernels.sample_ages(numbers, draws, vulnerability, f, truth.continuous, sizes, noise.seeds[y])
@@ -176,11 +179,7 @@ def simulate(
                 (effort_quota, recent_effort, scenario.effort_quota),
             ):
                 np.copyto(quota, np.minimum(theta * recent, highest), where=due & np.isfinite(highest))
-
-        spawning = truth.eggs, truth.unfished_eggs, truth.unfished_recruits, truth.compensation, truth.larvae
-        moving = truth.moves, truth.moving, truth.continuous
-        kernels.grow(numbers, draws, f, vulnerability, truth.mortality, *spawning, *moving, strength[y])
-    return Paths(catch_t, biomass_t, closed[..., unit_of])
+    return Paths(record.catch_t, record.biomass_t, closed[..., unit_of])
 
 
 def _old_fish(beliefs: Beliefs) -> tuple[np.ndarray, np.ndarray]:

@@ -1,6 +1,7 @@
 """From an assessment to a management strategy evaluation."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any, Self
@@ -10,7 +11,7 @@ import pandas as pd
 
 from lib.estimation import mcmc
 from lib.estimation.fitting import Fit, NotDeterminedError
-from lib.estimation.replicates import generators, run_each
+from lib.estimation.replicates import generators, local_cores, run_each
 from lib.estimation.verdict import PENALTY_LIMIT
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import suggest
@@ -138,12 +139,15 @@ class Plan:
 
         def run_chunk(chunk: tuple[int, list[np.random.Generator]]) -> dict[str, Performance]:
             first, rngs = chunk
-            draws, noise, outcomes = (first + np.arange(len(rngs))) % count, Noise.of(rngs, years, stocks), {}
-            for key, scenario in scenarios.items():
-                truth = truths[key]
+            draws, noise = (first + np.arange(len(rngs))) % count, Noise.of(rngs, years, stocks)
+
+            def run_scenario(key: str) -> Performance:
+                truth, scenario = truths[key], scenarios[key]
                 paths = simulate(truth, scenario, beliefs[key], draws, noise, kernels)
-                outcomes[key] = Performance.of(paths, truth.regions, scenario.years, truth.unfished_t[draws], limit)
-            return outcomes
+                return Performance.of(paths, truth.regions, scenario.years, truth.unfished_t[draws], limit)
+
+            with ThreadPoolExecutor(local_cores()) as threads:  # the compiled steps run outside Python's lock
+                return dict(zip(scenarios, threads.map(run_scenario, scenarios), strict=True))
 
         rngs = generators(settings.seed, "mse", settings.mse.replicates)
         chunks = [(first, rngs[first : first + chunk_replicates]) for first in range(0, len(rngs), chunk_replicates)]

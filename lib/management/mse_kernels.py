@@ -4,7 +4,7 @@ Arrays are by replicate, stock and age. Those of the operating model are by draw
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -13,7 +13,157 @@ Array = Any
 GREATEST_F = -math.log(0.05)  # a harvest rate of 95%
 LEAST_F = 1e-3  # a catch curve can slope less than natural mortality alone would make it
 BLOCK = 64  # fish, so that no loop over them ends in a slow remainder
+BATCH = 2**15  # fish, so that a count of them fits in 16 bits
 _compiled = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+# For loops over replicates: no result may depend on its place in the chunk.
+_in_order = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+
+
+class Stocks(NamedTuple):
+    """The fields of `OperatingModel` that the steps read."""
+
+    continuous: bool
+    mortality: Array
+    vulnerability: Array
+    landed_t: Array
+    measure_t: Array
+    eggs: Array
+    unfished_eggs: Array
+    unfished_recruits: Array
+    compensation: Array
+    fishing_mortality: Array
+    moves: Array
+    moving: Array
+    larvae: Array
+
+
+class Record(NamedTuple):
+    """By year, replicate and stock, for the steps to fill in. The multiple of the last F is by unit."""
+
+    f: Array
+    catch_t: Array
+    exploitable_t: Array
+    biomass_t: Array  # that the limit refers to
+    multiple: Array
+
+
+@_in_order
+def _expm1(x: float) -> float:
+    """exp(x) − 1 for x ≤ 0, to rounding error. A loop over this is vectorised, and one over `math.expm1` is not."""
+    x, series = max(x, -40.0) / 64, 1.0
+    for term in range(8, 1, -1):
+        series = 1 + series * x * (1 / term)
+    series *= x
+    for _ in range(6):
+        series *= 2 + series
+    return series
+
+
+@_compiled
+def run_years(
+    numbers: Array,
+    draws: Array,
+    stocks: Stocks,
+    first: int,
+    strength: Array,
+    unit_of: Array,
+    most: Array,
+    quota_t: Array,
+    record: Record,
+) -> None:
+    """From the year `first`, one for each row of `most`. `numbers` are left as they stood at the start of the last.
+
+    A replicate goes through all these years at once, so that its arrays stay in the processor's cache. The steps
+    are inner functions, since passing them so many arrays would cost as much as their work.
+    """
+    (count, ages), units = numbers.shape[1:], most.shape[2]
+    f, catch_t, exploitable_t, biomass_t, multiple = record
+    vulnerability, landed_t, measure_t, eggs = stocks.vulnerability, stocks.landed_t, stocks.measure_t, stocks.eggs
+    alive, survival, spawned, rise_t = np.zeros((count, ages)), np.zeros(count), np.zeros(count), np.zeros(count)
+    total_t, slope_t, last_f = np.zeros(units), np.zeros(units), stocks.fishing_mortality
+    (ends, sources), settled = np.nonzero(stocks.larvae), np.zeros(count)
+
+    def die(r: int, d: int, y: int) -> None:
+        own = min(y, len(vulnerability) - 1)
+        for s in range(count):
+            natural, total = survival[s], 0.0
+            if stocks.continuous:
+                for age in range(ages):
+                    fished = 1 + _expm1(-f[y, r, s] * vulnerability[own, d, s, age])
+                    alive[s, age] = numbers[r, s, age] * natural * fished
+                    total += alive[s, age] * eggs[d, s, min(age + 1, ages - 1)]
+            else:
+                harvest_rate = catch_t[y, r, s] / max(exploitable_t[y, r, s], 1e-300)
+                for age in range(ages):
+                    alive[s, age] = numbers[r, s, age] * natural * (1 - harvest_rate * vulnerability[own, d, s, age])
+                    total += numbers[r, s, age] * eggs[d, s, age]
+            spawned[s] = total
+
+    def age_and_move(r: int, d: int) -> None:
+        for s in range(count):
+            for age in range(ages - 1):
+                numbers[r, s, age + 1] = alive[s, age]
+            numbers[r, s, ages - 1] += alive[s, ages - 1]
+        for move in range(len(stocks.moves)):
+            source, end, share = stocks.moves[move, 0], stocks.moves[move, 1], stocks.moving[d, move]
+            for age in range(ages - 2):
+                numbers[r, source, age + 1] -= share * alive[source, age]
+            for age in range(ages - 2):
+                numbers[r, end, age + 1] += share * alive[source, age]
+
+    def recruit(r: int, d: int, y: int) -> None:
+        settled[:] = 0
+        for link in range(len(ends)):
+            settled[ends[link]] += stocks.larvae[ends[link], sources[link]] * spawned[sources[link]]
+        for s in range(count):
+            kappa = stocks.compensation[d, s]
+            share = kappa * settled[s] / (stocks.unfished_eggs[d, s] + (kappa - 1) * settled[s])
+            numbers[r, s, 0] = stocks.unfished_recruits[d, s] * strength[y, r] * share
+
+    def fish(r: int, d: int, y: int) -> None:
+        """Each unit fishes at `most` times its stocks' last F, or at the lower multiple that just takes its quota."""
+        own, measured = min(y, len(vulnerability) - 1), min(y, len(measure_t) - 1)
+        for s in range(count):
+            one = other = 0.0
+            for age in range(ages):
+                one += numbers[r, s, age] * landed_t[own, d, s, age]
+                other += numbers[r, s, age] * measure_t[measured, d, s, age]
+            exploitable_t[y, r, s], biomass_t[y, r, s] = one, other
+        for unit in range(units):
+            multiple[y, r, unit] = 0.0 if quota_t[r, unit] < math.inf else most[y - first, r, unit]
+        # Catch is concave in effort, so Newton's method climbs to the quota and never passes it.
+        for _ in range(60):
+            for s in range(count):
+                f[y, r, s] = min(multiple[y, r, unit_of[s]] * last_f[d, s], GREATEST_F)
+            if stocks.continuous:
+                for s in range(count):
+                    by_age = numbers[r, s], landed_t[own, d, s], vulnerability[own, d, s]
+                    catch_t[y, r, s], rise_t[s] = _baranov(*by_age, stocks.mortality[d, s], f[y, r, s])
+            else:
+                for s in range(count):
+                    catch_t[y, r, s] = -exploitable_t[y, r, s] * _expm1(-f[y, r, s])
+                    rise_t[s] = exploitable_t[y, r, s] - catch_t[y, r, s]
+            total_t[:], slope_t[:], short = 0, 0, False
+            for s in range(count):
+                total_t[unit_of[s]] += catch_t[y, r, s]
+                slope_t[unit_of[s]] += rise_t[s] * last_f[d, s] * (f[y, r, s] < GREATEST_F)
+            for unit in range(units):
+                trial, highest, wanted_t = multiple[y, r, unit], most[y - first, r, unit], quota_t[r, unit]
+                if trial < highest and slope_t[unit] > 0 and total_t[unit] < wanted_t * (1 - 1e-10):
+                    multiple[y, r, unit], short = min(trial + (wanted_t - total_t[unit]) / slope_t[unit], highest), True
+            if not short:
+                break
+
+    for r in range(len(draws)):
+        d = draws[r]
+        for s in range(count):
+            survival[s] = 1 + _expm1(-stocks.mortality[d, s])
+        for y in range(first, first + len(most)):
+            if y:
+                die(r, d, y - 1)
+                age_and_move(r, d)
+                recruit(r, d, y - 1)
+            fish(r, d, y)
 
 
 @_compiled
@@ -22,123 +172,18 @@ def _baranov(numbers: Array, landed_t: Array, vulnerability: Array, mortality: f
     mean_t = fall_t = 0.0
     for age in range(len(numbers)):
         z = mortality + f * vulnerability[age]
-        alive = -math.expm1(-z) / z
-        mean_t += numbers[age] * landed_t[age] * alive
-        fall_t += numbers[age] * landed_t[age] * vulnerability[age] * (alive - math.exp(-z)) / z
+        dead = -_expm1(-z)
+        mean_t += numbers[age] * landed_t[age] * dead / z
+        fall_t += numbers[age] * landed_t[age] * vulnerability[age] * (dead / z - 1 + dead) / z
     return f * mean_t, mean_t - f * fall_t
 
 
 @_compiled
-def fish(
-    numbers: Array,
-    draws: Array,
-    landed_t: Array,
-    measure_t: Array,
-    vulnerability: Array,
-    mortality: Array,
-    last_f: Array,
-    continuous: bool,
-    unit_of: Array,
-    most: Array,
-    quota_t: Array,
-) -> tuple[Array, Array, Array, Array, Array]:
-    """Each unit fishes at `most` times its stocks' last F, or at the lower multiple that just takes its quota.
-
-    Returns that multiple by unit; and F, the catch, the exploitable biomass and the limit's biomass by stock.
-    """
-    replicates, stocks, ages = numbers.shape
-    multiple = np.zeros(most.shape)
-    f, catch_t, exploitable_t, biomass_t = np.zeros((4, replicates, stocks))
-    for r in range(replicates):
-        d = draws[r]
-        for s in range(stocks):
-            one = other = 0.0
-            for age in range(ages):
-                one += numbers[r, s, age] * landed_t[d, s, age]
-                other += numbers[r, s, age] * measure_t[d, s, age]
-            exploitable_t[r, s], biomass_t[r, s] = one, other
-        for unit in range(most.shape[1]):
-            # Catch is concave in effort, so Newton's method climbs to the quota and never passes it.
-            trial = 0.0 if quota_t[r, unit] < math.inf else most[r, unit]
-            for _ in range(60):
-                total_t = slope_t = 0.0
-                for s in range(stocks):
-                    if unit_of[s] != unit:
-                        continue
-                    rate = f[r, s] = min(trial * last_f[d, s], GREATEST_F)
-                    if continuous:
-                        own_t, rise_t = _baranov(
-                            numbers[r, s], landed_t[d, s], vulnerability[d, s], mortality[d, s], rate
-                        )
-                    else:
-                        rise_t = exploitable_t[r, s] * math.exp(-rate) if rate else exploitable_t[r, s]
-                        own_t = exploitable_t[r, s] - rise_t
-                    catch_t[r, s] = own_t
-                    total_t += own_t
-                    slope_t += rise_t * last_f[d, s] * (rate < GREATEST_F)
-                if trial >= most[r, unit] or slope_t <= 0 or total_t >= quota_t[r, unit] * (1 - 1e-10):
-                    break
-                trial = min(trial + (quota_t[r, unit] - total_t) / slope_t, most[r, unit])
-            multiple[r, unit] = trial
-    return multiple, f, catch_t, exploitable_t, biomass_t
-
-
-@_compiled
-def grow(
-    numbers: Array,
-    draws: Array,
-    f: Array,
-    vulnerability: Array,
-    mortality: Array,
-    eggs: Array,
-    unfished_eggs: Array,
-    recruits: Array,
-    compensation: Array,
-    larvae: Array,
-    moves: Array,
-    moving: Array,
-    continuous: bool,
-    strength: Array,
-) -> None:
-    """A year of deaths, ageing, movement and recruitment, in place."""
-    replicates, stocks, ages = numbers.shape
-    spawned, alive = np.zeros(stocks), np.zeros((stocks, ages))
-    for r in range(replicates):
-        d = draws[r]
-        for s in range(stocks):
-            survival, harvest_rate, total = math.exp(-mortality[d, s]), 1 - math.exp(-f[r, s]), 0.0
-            if continuous:
-                for age in range(ages):
-                    alive[s, age] = numbers[r, s, age] * survival * math.exp(-f[r, s] * vulnerability[d, s, age])
-                    total += alive[s, age] * eggs[d, s, min(age + 1, ages - 1)]
-            else:
-                for age in range(ages):
-                    alive[s, age] = numbers[r, s, age] * survival * (1 - harvest_rate * vulnerability[d, s, age])
-                    total += numbers[r, s, age] * eggs[d, s, age]
-            spawned[s] = total
-        for s in range(stocks):
-            for age in range(ages - 1):
-                numbers[r, s, age + 1] = alive[s, age]
-            numbers[r, s, ages - 1] += alive[s, ages - 1]
-            total = 0.0
-            for other in range(stocks):
-                total += larvae[s, other] * spawned[other]
-            relative, kappa = total / unfished_eggs[d, s], compensation[d, s]
-            numbers[r, s, 0] = recruits[d, s] * strength[r] * kappa * relative / (1 + (kappa - 1) * relative)
-        for move in range(len(moves)):
-            source, end, share = moves[move, 0], moves[move, 1], moving[d, move]
-            for age in range(ages - 2):
-                numbers[r, source, age + 1] -= share * alive[source, age]
-            for age in range(ages - 2):
-                numbers[r, end, age + 1] += share * alive[source, age]
-
-
-@_compiled
-def _random_bits(seed: np.uint64, bits: Array) -> None:
+def _random_bits(seed: np.uint64, first: int, bits: Array) -> None:
     """The SplitMix64 stream, in place. Each word follows from its position alone, so the loop is vectorised."""
     u = np.uint64
     for at in range(len(bits)):
-        word = seed + u(at + 1) * u(0x9E3779B97F4A7C15)
+        word = seed + u(first + at + 1) * u(0x9E3779B97F4A7C15)
         word = (word ^ (word >> u(30))) * u(0xBF58476D1CE4E5B9)
         word = (word ^ (word >> u(27))) * u(0x94D049BB133111EB)
         bits[at] = word ^ (word >> u(31))
@@ -150,37 +195,47 @@ def sample_ages(
 ) -> Array:
     """Multinomial counts from the catch. Each sample has its own stream, the same in every scenario.
 
-    Each fish is a uniform 32-bit number. Counting those under an age's cumulative share is quicker than placing each.
+    Each fish is a uniform 16-bit number. Counting those under an age's cumulative share is quicker than placing each.
+    The shares are rounded up or down at random, so that the expected counts are exact.
     """
     replicates, stocks, ages = numbers.shape
-    counts, cumulative = np.zeros(numbers.shape, np.int32), np.zeros(ages)
-    bits = np.zeros(sizes.max() // 2 + BLOCK, np.uint64)
-    uniform = bits.view(np.uint32)
+    counts, cumulative, under = np.zeros(numbers.shape, np.int32), np.zeros(ages), np.zeros(ages + 4, np.int32)
+    edges, bits = np.zeros(ages + 4, np.uint16), np.zeros(BATCH // 4 + 1, np.uint64)
+    uniform, u = bits.view(np.uint16), np.uint16
     for r in range(replicates):
         for s in range(stocks):
-            total, size, younger = 0.0, sizes[s], 0
+            total = 0.0
             for age in range(ages):
                 exposed = vulnerability[draws[r], s, age]
-                total += numbers[r, s, age] * exposed * (math.exp(-f[r, s] * exposed / 2) if continuous else 1.0)
+                total += numbers[r, s, age] * exposed * (1 + _expm1(-f[r, s] * exposed / 2) if continuous else 1.0)
                 cumulative[age] = total
-            if not (size and total > 1e-100):
+            if not total > 1e-100:
                 continue
-            padded = -(-size // BLOCK) * BLOCK
-            _random_bits(seeds[r, s], bits[: padded // 2])
-            uniform[size:padded] = 2**32 - 1  # under no edge
-            for age in range(ages):
-                under = np.int32(size)
-                if cumulative[age] < total:
-                    edge, under = np.uint32(min(cumulative[age] * (2.0**32 / total), 2.0**32 - 1)), np.int32(0)
+            under[:] = 0
+            for first in range(0, sizes[s], BATCH):
+                size = min(sizes[s] - first, BATCH)
+                padded = -(-size // BLOCK) * BLOCK
+                _random_bits(seeds[r, s], first, bits[: padded // 4 + 1])
+                scale, rounding = 2**16 / total, (uniform[padded] + 0.5) / 2**16
+                uniform[size:padded] = 2**16 - 1  # under no edge
+                for age in range(ages):
+                    edge = np.int32(cumulative[age] * scale + rounding)
+                    edges[age] = edge  # the greatest wraps round to 0, so its fish are added here
+                    under[age] += size * (edge >> 16)
+                for age in range(0, ages - 1, 4):  # four at a pass
+                    a = b = c = d = u(0)
                     for one in range(padded):
-                        under = np.int32(under + (uniform[one] < edge))
-                counts[r, s, age], younger = under - younger, under
-                if under == size:
-                    break
+                        a, b = u(a + (uniform[one] < edges[age])), u(b + (uniform[one] < edges[age + 1]))
+                        c, d = u(c + (uniform[one] < edges[age + 2])), u(d + (uniform[one] < edges[age + 3]))
+                    for offset, tally in enumerate((a, b, c, d)):
+                        under[age + offset] += tally
+            counts[r, s, 0] = under[0]
+            for age in range(ages - 1):
+                counts[r, s, age + 1] = under[age + 1] - under[age]
     return counts
 
 
-@_compiled
+@_in_order
 def catch_curve(counts: Array, unfished: Array, exposure: Array, start: Array) -> Array:
     """F in the Poisson GLM log E[n] = c + log `unfished` − F × `exposure`. NaN for an empty sample.
 
@@ -188,28 +243,46 @@ def catch_curve(counts: Array, unfished: Array, exposure: Array, start: Array) -
     which is held between LEAST_F and GREATEST_F. The plus group is left out, since it holds many ages.
     """
     replicates, stocks, ages = counts.shape
-    estimates = np.full((replicates, stocks), np.nan)
-    for r in range(replicates):
-        for s in range(stocks):
-            sampled = seen = 0.0
+    estimates, unsolved = np.full((replicates, stocks), np.nan), np.zeros(replicates, np.int64)
+    f, seen = np.zeros(replicates), np.zeros(replicates)
+    total, first, second = np.zeros(replicates), np.zeros(replicates), np.zeros(replicates)
+    for s in range(stocks):
+        left = 0
+        for r in range(replicates):
+            sampled = exposed = 0.0
             for age in range(ages - 1):
                 sampled += counts[r, s, age]
-                seen += counts[r, s, age] * exposure[s, age]
-            if not sampled:
-                continue
-            f = min(max(start[r, s], LEAST_F), GREATEST_F)
-            for _ in range(60):
-                total = mean = square = 0.0
-                for age in range(ages - 1):
-                    fitted = unfished[s, age] * math.exp(-f * exposure[s, age])
-                    total += fitted
-                    mean += fitted * exposure[s, age]
-                    square += fitted * exposure[s, age] ** 2
-                mean /= total
+                exposed += counts[r, s, age] * exposure[s, age]
+            if sampled:
+                unsolved[left], f[left], seen[left] = r, min(max(start[r, s], LEAST_F), GREATEST_F), exposed / sampled
+                left += 1
+        for _ in range(60):  # the unsolved replicates take each step together, which is vectorised
+            total[:left], first[:left], second[:left] = 0, 0, 0
+            for age in range(ages - 1):
+                share, exposed = unfished[s, age], exposure[s, age]
+                for at in range(left):
+                    fitted = share * (1 + _expm1(-f[at] * exposed))
+                    total[at] += fitted
+                    first[at] += fitted * exposed
+                    second[at] += fitted * exposed**2
+            tried, left = left, 0
+            for at in range(tried):
+                last, mean = f[at], first[at] / total[at]
                 # On the reciprocal of the mean, which is close to a straight line in F.
-                step = (mean * sampled / max(seen, 1e-300) - 1) * mean / max(square / total - mean**2, 1e-300)
-                last, f = f, min(max(f + min(step, 0.5), f / 4, LEAST_F), GREATEST_F)
-                if abs(f - last) < 1e-4 * last:  # the error left is about the square of this
-                    break
-            estimates[r, s] = f
+                step = (mean / max(seen[at], 1e-300) - 1) * mean / max(second[at] / total[at] - mean**2, 1e-300)
+                new = estimates[unsolved[at], s] = min(max(last + min(step, 0.5), last / 4, LEAST_F), GREATEST_F)
+                unsolved[left], f[left], seen[left] = unsolved[at], new, seen[at]
+                left += abs(new - last) >= 1e-4 * last  # the error left is about the square of this
+            if not left:
+                break
     return estimates
+
+
+@_in_order
+def add_up(values: Array, groups: Array) -> Array:
+    """Each row's sum over the columns of each group."""
+    sums = np.zeros((len(values), groups.max() + 1))
+    for row in range(len(values)):
+        for column, group in enumerate(groups):
+            sums[row, group] += values[row, column]
+    return sums
