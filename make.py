@@ -35,7 +35,8 @@ def setup() -> None:
     run_module(*install, "--requirement", "requirements.txt")
     run_module(*install, "--no-deps", "--editable", ".")
     # pip would compile on one core. A package may hold templates that do not compile, which it ignores too.
-    subprocess.run([PYTHON, "-W", "ignore", "-m", "compileall", "-qq", "-j0", ENVIRONMENT, ROOT / "lib"], check=False)
+    compile_all = ("-W", "ignore", "-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*\Wtests\W")
+    subprocess.run([PYTHON, *compile_all, ENVIRONMENT, ROOT / "lib"], check=False)
     stamp.write_text(wanted)
 
 
