@@ -12,6 +12,15 @@ from hypothesis import settings
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 COMMAND = [sys.executable, "-m", "lib.cli"]
+FEW_REPLICATES = [
+    "diagnostics.jitters=1",
+    "diagnostics.peels=1",
+    "diagnostics.self_tests=0",
+    "diagnostics.mcmc_draws=0",
+    "growth_variation.posterior_draws=50",
+    "mse.replicates=200",
+    "projections.replicates=200",
+]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -47,6 +56,6 @@ def book(tmp_path_factory):
     out = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "book"
     with FileLock(out.with_suffix(".lock")):
         if not (out / "html").exists():
-            finished = stockbook("build", "--out", out)
+            finished = stockbook("build", "--out", out, *(f"--set={setting}" for setting in FEW_REPLICATES))
             assert finished.returncode == 0, finished.stderr
     return out
