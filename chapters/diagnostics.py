@@ -75,7 +75,8 @@ for name, diagnosis in diagnoses.items():
     frame = pd.DataFrame(rows, columns=["Check", "Value", "Threshold", "Verdict", "Basis"])
     page.table(f"scorecard_{name}", frame, f"{title(name)} model, case “{diagnosis.case.title}”.", None)
     run = (frame["Verdict"] != "Not run").sum()
-    verdicts.append(f"the {title(name).lower()} model ({diagnosis.case.title}) fails {len(failed) or 'none'} of {run}")
+    score = f"fails {len(failed) or 'none'} of the {run} that were run"
+    verdicts.append(f"the {title(name).lower()} model ({diagnosis.case.title}) {score}")
     if not diagnosis.fit.converged:
         page.say(f"The other checks need a converged fit, but {diagnosis.fit.reason}.", diagnosis.case.basis, "warning")
 with page.for_summary():
@@ -108,11 +109,13 @@ for _, model, diagnosis in each("jitters"):
 page.code(diagnostics.runs_test)
 for name, model, diagnosis in each():
     for data, rows in diagnosis.residuals.rename(columns=str.capitalize).groupby("Data", sort=False):
-        chart = charts.curves(None, "Year", "Residual", rows, panel="Series", levels={"": 0}, height=150)
+        points = rows.assign(Series=rows["Series"].str.replace("_", " "))
+        chart = charts.curves(None, "Year", "Residual", points, panel="Series", levels={"": 0}, height=150)
         page.figure(
             f"residuals_{name}_{data}", chart, f"{model}: residuals of the {data.lower()}.", diagnosis.case.basis
         )
     frame = diagnosis.by_series.reset_index().set_axis(["Data", "Series", "Values", "RMSE", "Runs test p"], axis=1)
+    frame["Series"] = frame["Series"].str.replace("_", " ")
     page.table(f"residuals_{name}", frame, f"{model}: residuals by series.", diagnosis.case.basis, decimals=3)
 
 # %% [markdown]
@@ -128,7 +131,7 @@ for name, model, diagnosis in each():
     for key, parts in diagnosis.profiles.items():
         parameter, CHANGE = str(diagnosis.fit.objective.space.by_key[key]), "Change in negative log-likelihood"
         axis = parameter[0].upper() + parameter[1:]
-        lines = parts.rename(columns=str.capitalize).melt(var_name="Part", value_name=CHANGE, ignore_index=False)
+        lines = parts.rename(columns=title).melt(var_name="Part", value_name=CHANGE, ignore_index=False)
         chart = charts.curves(
             lines.reset_index(names=axis),
             axis,
@@ -193,7 +196,7 @@ for name, model, diagnosis in each("peels"):
     points = pd.DataFrame({"Year": index["year"], INDEX: index["index"], "Series": series_names(index)})
     lines = pd.DataFrame({"Year": hindcasts["year"], INDEX: hindcasts["predicted"], "Series": series_names(hindcasts)})
     chart = charts.curves(lines, "Year", INDEX, points, panel="Series", share_y=False, marked=True, height=170)
-    caption = f"{model}: the index as observed (points), and as predicted a year ahead (open circles)."
+    caption = f"{model}: the index (points), and its prediction a year ahead (open circles)."
     page.figure(f"hindcasts_{name}", chart, caption, diagnosis.case.basis)
 
 # %% [markdown]

@@ -104,8 +104,9 @@ else:
 #
 # The yearly change is the mean rise or fall of the catch, as a share of the catch. A closure is a quota under 5% of the
 # fishing before the simulation, anywhere and in any year. Each stock is set against the limit on its own, and its
-# chance of being under it is averaged over stocks and years. A catch *oscillates* if, in most runs, it falls by more
-# than half and then more than doubles at least twice.
+# chance of being under it is averaged over stocks and years. A scenario is *sustainable* if that chance is at
+# most 10% in the last ten years. A catch *oscillates* if, in most runs, it falls by more than half and then more than
+# doubles at least twice.
 
 # %%
 if outcomes:
@@ -128,9 +129,8 @@ if outcomes:
     tried = {key: own for key, own in outcomes.items() if not plan.scenarios[key].settings.remedy_for} or outcomes
     on_stocks, on_catch = mse_results.findings(tried, names)
     with page.for_summary():
-        page.say(
-            f"Harvest strategies were simulated for {len(next(iter(tried.values())).years)} years. {on_stocks}", basis
-        )
+        fixed = " Every parameter was held fixed, so the risks are understated." * (not draws.points.size)
+        page.say(on_stocks + fixed, basis)
     page.say(on_catch, basis)
 else:
     page.omit_section()
@@ -142,10 +142,10 @@ else:
 
 # %%
 if outcomes:
-    chart = mse_charts.trajectories({names[key]: own for key, own in outcomes.items()})
+    key = next((key for key in outcomes if plan.scenarios[key].procedure), next(iter(outcomes)))
+    chart = mse_charts.trajectories({names[own]: outcomes[own] for own in (key, *outcomes)})
     caption = "The mean, the band that holds 90% of runs, and one run. On the website, menus choose what is shown."
     page.figure("trajectories", chart, caption, basis)
-    key = next((key for key in outcomes if plan.scenarios[key].procedure), next(iter(outcomes)))
     own = outcomes[key]
     paths = {mse_charts.MEAN: own.catch_t.mean(axis=1), mse_charts.ONE_RUN: own.catch_t[:, own.typical_run]}
     lines = (

@@ -111,12 +111,13 @@ if shown:
     chart = charts.curves(lines, "Year", SHARE, colour="Species", panel="Region")
     page.figure("depletion", chart, f"{lead.title}: the exploitable biomass of each stock.", lead.basis)
     year, stock = divmod(int(depletion.argmin()), depletion.shape[1])
-    page.say(
-        f"In {model.years[-1]} the most depleted stock was {model.layout.names[depletion[-1].argmin()]}, at "
-        f"{percent(depletion[-1].min())} of unfished. The lowest in any year was {model.layout.names[stock]}, at "
-        f"{percent(depletion.min())} in {model.years[year]}.",
-        lead.basis,
-    )
+    with page.for_summary():
+        page.say(
+            f"Stock by stock, the most depleted in {model.years[-1]} was {model.layout.names[depletion[-1].argmin()]}, "
+            f"at {percent(depletion[-1].min())} of unfished. The lowest in any year was {model.layout.names[stock]}, "
+            f"at {percent(depletion.min())} in {model.years[year]}.",
+            lead.basis,
+        )
 else:
     page.omit_section()
 
@@ -152,18 +153,19 @@ if case := next((case for case in [*shown, *simulated] if len(case.model.index) 
         # Each stock has its own catchability, so only the shapes compare.
         mean, RATE = index.groupby("stock")["index"].transform("mean"), "Catch rate ÷ its mean"
         rows = pd.DataFrame({"Year": index["year"], "Species": index["series"], "Region": index["region"]})
+        rows = rows.astype({"Species": pd.CategoricalDtype(case.model.species)})
         lines, points = (
             rows.assign(**{RATE: own / mean}) for own in (case.fit.value("expected_index"), index["index"])
         )
         chart = charts.curves(lines, "Year", RATE, points, colour="Species", panel="Region")
-        page.figure("index", chart, f"{case.title}: observed (points) and fitted (lines) catch rates.", case.basis)
+        page.figure("index", chart, f"{case.title}: the catch rates (points) and their fit (lines).", case.basis)
     if case.model.ages:
         sizes = stock_results.effective_sizes(case)
         page.table("effective", sizes, f"{case.title}: sizes of the samples of ages.", case.basis, decimals=0)
         for species, fish in zip(sizes["Species"], sizes["Effective fish"], strict=True):
             page.record((case.name, "effective_fish", species), fish, case.basis, "fish")
         share = sizes["Effective fish"].sum() / sizes["Fish aged"].sum()
-        page.say(f"The ages count for as much as {percent(share)} as many independent fish.", case.basis)
+        page.say(f"The effective sample size is {percent(share)} of the fish aged.", case.basis)
     if case.model.deviation_years:
         value, reach, LOG = case.fit.value("log_deviation"), Z_95 * case.fit.se("log_deviation"), "Log deviation"
         lines = pd.DataFrame({"Year": case.model.deviation_years, LOG: value, "lower": value - reach})

@@ -64,10 +64,11 @@ for case in cases:
             page.record((prefix, key, f"{catch_t:.10g}"), None, basis, reason=problem)
         continue
     projected.append((prefix, finding, Status.of(finding.stock, points), basis, outcomes))
-    held = sum(parameter.fixed for parameter in fitted.parameters)
+    free, held = len(fitted.point), sum(parameter.fixed for parameter in fitted.parameters)
     sentences = [
-        f"{case.title}: the draws cover {count(len(fitted.point), 'estimated parameter')}"
-        + (f" but not the {held} held fixed, so the risks are understated." if held else "."),
+        f"{case.title}: "
+        + (f"the draws cover {count(free, 'estimated parameter')}" if free else "no parameter is estimated")
+        + (f". Taking {count(held, 'fixed one')} as exact understates the risks." if held else "."),
         *["Recruitment does not vary, so the risks leave out runs of poor years."] * (not case.model.noise_count(1)),
         *[f"{count(rejected, 'draw')} broke a bound or did not suit the data, and had to be drawn again."]
         * bool(rejected),

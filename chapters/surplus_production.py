@@ -173,9 +173,10 @@ if converged:
     page.figure(
         "phase", charts.phase_plot(path, ACROSS, UP), f"{lead.title}: phase plot for the whole stock.", lead.basis
     )
+    hard, low = (year_ranges(model.years[past]) for past in (path[UP] > 1, path[ACROSS] < 1))
     page.say(
-        f"The harvest rate was above the MSY rate in {year_ranges(model.years[path[UP] > 1]) or 'no year'}. The stock "
-        f"began below the biomass that gives MSY in {year_ranges(model.years[path[ACROSS] < 1]) or 'no year'}.",
+        f"The harvest rate was {f'above the MSY rate in {hard}' if hard else 'never above the MSY rate'}. Biomass was "
+        f"{f'below its MSY level at the start of {low}' if low else 'never below its MSY level'}.",
         lead.basis,
     )
 else:

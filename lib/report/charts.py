@@ -86,11 +86,12 @@ def _finish(rows: pd.DataFrame, layers: list[Chart], height: int = HEIGHT, share
     if len(panels) < 2:
         return chart | {"width": WIDTH, "height": height, "layer": layers}
     columns = 2 if len(panels) in (2, 4) else PANEL_COLUMNS
+    height = 120 if len(panels) <= 12 else 60  # so that a page holds them without shrinking their type
     return chart | {
         "facet": {"field": "panel", "sort": panels, "title": None},
         "columns": columns,
         "spacing": 14,
-        "spec": {"width": WIDTH // columns - (12 if share_y else 44), "height": 120, "layer": layers},
+        "spec": {"width": WIDTH // columns - (12 if share_y else 44), "height": height, "layer": layers},
         # A shared axis would be left hanging under the empty end of the last row.
         "resolve": {"scale": {"y": "shared" if share_y else "independent"}}
         | ({"axis": {"x": "independent"}} if len(panels) % columns else {}),
@@ -117,6 +118,8 @@ def curves(
     rows = _rows({"line": lines, "point": points}, fields | {"size": size})
     fields = {field: title for field, title in fields.items() if field in rows}
     groups = list(rows["group"].dropna().unique()) if "group" in rows else []
+    if groups and isinstance(rows["group"].dtype, pd.CategoricalDtype):  # keeps a group's colour from chart to chart
+        groups = list(rows["group"].cat.categories)
     across = _axis("x", x, type="log", nice=False) if log_x else _axis("x", x, zero=False, nice=False, padding=8)
     position: dict[str, Any] = {
         "x": across,
@@ -161,9 +164,10 @@ def curves(
         layers.insert(0 if not banded else 1, hover | {"description": HOVER})
     if marked:
         layers.append(_layer("line", {"type": "point", "size": 36, "opacity": 1}, **position, **coloured))
-    for label, level in (levels or {}).items():
+    for label, level in (levels := levels or {}).items():
+        shift = 7 if level == min(levels.values()) < max(levels.values()) else -6  # so that close levels stay legible
         once = {"transform": [{"aggregate": [{"op": "count", "as": "n"}]}], "encoding": {"y": {"datum": level}}}
-        text = {"type": "text", "text": label, "x": 4, "align": "left", "dy": -6, "color": GREY, "fontSize": 11}
+        text = {"type": "text", "text": label, "x": 4, "align": "left", "dy": shift, "color": GREY, "fontSize": 11}
         layers += [once | {"mark": {"type": "rule", "color": GREY, "strokeDash": [4, 3]}}, once | {"mark": text}]
     return _finish(rows, layers, height, share_y)
 

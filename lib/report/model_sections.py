@@ -86,7 +86,7 @@ def index_fit(page: Page, converged: Cases, lead: FittedCase[Any]) -> None:
     lines = pd.concat(observed(case).assign(Index=case.fit.value("expected_index"), Case=case.title) for case in cases)
     points = pd.concat(map(observed, cases)).drop_duplicates()
     chart = charts.curves(lines, "Year", "Index", points, colour="Case", panel="Series", share_y=False)
-    page.figure("index", chart, "Observed (points) and fitted (lines) index.", basis_of(cases))
+    page.figure("index", chart, "The index (points) and its fit (lines).", basis_of(cases))
     residual = np.log(lead.model.index["index"] / lead.fit.value("expected_index"))
     worst = observed(lead).iloc[residual.abs().argmax()]
     page.say(

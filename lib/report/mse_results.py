@@ -89,30 +89,31 @@ def describe_draws(plan: Plan, draws: Draws) -> tuple[str, str]:
 
 def findings(outcomes: Outcomes, names: Mapping[str, str]) -> tuple[str, str]:
     """On the stocks, and on the catch."""
-    standard = (
-        f"a chance of at most {percent(performance.ACCEPTED_RISK)} that a stock is under the limit, over the last "
-        f"{min(performance.FINAL_YEARS, len(next(iter(outcomes.values())).years))} years"
-    )
+    first = next(iter(outcomes.values()))
     failing = [
         f"“{names[key]}” ({percent(own.mean('final_risk_below_limit')[0])})"
         for key, own in outcomes.items()
         if not own.sustainable[0]
     ]
-    verdict = f"{listed(failing)} {'fails' if len(failing) == 1 else 'fail'}" if failing else "every scenario passes"
-    stocks = f"Sustainable here means {standard}. Over all stocks together, {verdict}."
-
-    def tally(verdicts: list[str]) -> str:
-        counts = pd.Series(verdicts).value_counts()
-        return f"{listed(f'{region or WHOLE_FISHERY} in {n}' for region, n in counts.items())} of the {len(outcomes)}"
+    stocks = (
+        f"Harvest strategies were simulated for {len(first.years)} years. The chance that a stock is under the limit "
+        f"in the last {min(performance.FINAL_YEARS, len(first.years))} is over {percent(performance.ACCEPTED_RISK)} in "
+        f"{listed(failing) or 'no scenario'}. This does not test whether the target is met."
+    )
 
     def where(own: Performance, flags: np.ndarray) -> list[str]:
         return [region for region, flag in zip(own.regions, flags, strict=True) if flag and (region or len(flags) == 1)]
 
-    if weak := [region for own in outcomes.values() for region in where(own, ~own.sustainable) if region]:
-        stocks += f" Region by region, the standard is missed by {tally(weak)} scenarios."
+    def tally(verdicts: list[str]) -> str:
+        counts = pd.Series(verdicts).value_counts()
+        return listed(f"{region or WHOLE_FISHERY} ({n} of {len(outcomes)} scenarios)" for region, n in counts.items())
+
+    for key, own in outcomes.items():
+        if own.sustainable[0] and (weak := where(own, ~own.sustainable)):
+            stocks += f" “{names[key]}” passes as a whole, but fails in {listed(weak)}."
     swinging = [region for own in outcomes.values() for region in where(own, own.oscillates)]
-    catch = f"The catch oscillates for {tally(swinging)} scenarios." if swinging else "The catch oscillates nowhere."
+    catch = f"The catch oscillates in {tally(swinging) if swinging else 'no scenario'}."
     if orders := [own.by_steadiness for own in outcomes.values() if own.by_steadiness]:
         steadiest, least = (tally([order[end] for order in orders]) for end in (0, -1))
-        catch += f" The steadiest region is {steadiest} scenarios, and the least steady is {least}."
+        catch += f" It is steadiest in {steadiest}, and least steady in {least}."
     return stocks, catch

@@ -82,7 +82,7 @@ def by_stock(model: MultiStock, values: np.ndarray, axis: str) -> pd.DataFrame:
     return pd.concat(
         pd.DataFrame({"Year": model.years, axis: own, "Species": species, "Region": region or "Whole stock"})
         for species, region, own in stocks
-    )
+    ).astype({"Species": pd.CategoricalDtype(model.species)})
 
 
 def effective_sizes(case: StockFit) -> pd.DataFrame:

@@ -13,6 +13,7 @@ BASIS_MEANINGS = {
     Basis.SIMULATED: "rests on data drawn from a model, and says nothing about a real stock",
 }
 BLANK = "–"
+SPELLINGS = {"age_structured": "Age-structured", "multi_stock": "Multi-stock", "mse": "MSE"}
 
 
 def number(value: float | None, figures: int = 3, decimals: int | None = None) -> str:
@@ -68,4 +69,5 @@ def count(n: int, noun: str) -> str:
 
 def title(key: str) -> str:
     """'catch_history' as 'Catch history'. A short word with no vowel is taken for initials."""
-    return re.sub(r"(?i)\b[b-df-hj-np-tv-xz]{2,4}\b", lambda word: word[0].upper(), key.replace("_", " ").capitalize())
+    words = SPELLINGS.get(key, key.replace("_", " ").capitalize())
+    return re.sub(r"(?i)\b[b-df-hj-np-tv-xz]{2,4}\b", lambda word: word[0].upper(), words)
