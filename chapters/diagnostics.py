@@ -127,7 +127,7 @@ for name, model, diagnosis in each():
 
 # %%
 page.code(diagnostics.component_profile)
-for name, model, diagnosis in each():
+for name, model, diagnosis in each("profile_points"):
     for key, parts in diagnosis.profiles.items():
         parameter, CHANGE = str(diagnosis.fit.objective.space.by_key[key]), "Change in negative log-likelihood"
         axis = parameter[0].upper() + parameter[1:]

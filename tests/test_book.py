@@ -29,7 +29,7 @@ def test_published_figures_agree_unless_a_note_says_why_not(book, name):
     assert reproduction.NOT_COMPUTED not in set(compared["verdict"])
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "snappers-2011"])  # which has verdicts only
 def test_the_figures_that_must_be_reproduced(book, name):
     stored = lib.StoredResults(book / "results" / name)
     required = pd.read_csv(shared_file(f"published/{name}.csv"))

@@ -41,6 +41,7 @@ class ProjectionSettings(ChosenFit):
 class DiagnosticSettings(Section):
     cases: dict[Key, Key] = {}  # by model; the base case
     profiles: dict[Key, list[str]] = {}  # parameters by model; its first free one
+    profile_points: Annotated[int, Field(ge=0, le=200)] = 9
     jitters: Replicates = 20
     peels: Annotated[int, Field(ge=0, le=30)] = 5
     self_tests: Replicates = 20
@@ -49,6 +50,8 @@ class DiagnosticSettings(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if 0 < self.profile_points < 5:
+            raise ValueError("profile_points must be at least 5, or 0 to skip the profiles")
         if 0 < self.mcmc_draws < 50:
             raise ValueError("mcmc_draws must be at least 50, or 0 to skip MCMC")
         return self

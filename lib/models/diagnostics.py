@@ -17,7 +17,7 @@ from lib.models.protocol import PopulationModel, as_key, fit_model
 from lib.models.registry import chosen_fit, models_of, one_case
 
 JITTER_SD = 0.3  # on the fitting scale, so about 30% for a parameter fitted as a logarithm
-PROFILE_POINTS, PROFILE_REACH_IN_SE = 9, 3
+PROFILE_REACH_IN_SE = 3
 
 
 def diagnosed_cases(assessment: Assessment) -> dict[str, Case[PopulationModel]]:
@@ -74,13 +74,13 @@ def residual_summary(residuals: pd.DataFrame) -> pd.DataFrame:
     return by_series.agg(values="size", rmse=lambda e: np.sqrt(np.mean(e**2)), runs_p=lambda e: runs_test(e.to_numpy()))
 
 
-def component_profile(model: PopulationModel, fitted: Fit, key: str) -> pd.DataFrame:
+def component_profile(model: PopulationModel, fitted: Fit, key: str, points: int) -> pd.DataFrame:
     """Each part of the objective, less its value at the best fit, as one parameter is held at values on either side."""
     space = fitted.objective.space
     parameter, position = space.by_key[key], space.free.index(space.by_key[key])
     assert fitted.verdict.covariance is not None
     reach = PROFILE_REACH_IN_SE * np.sqrt(fitted.verdict.covariance[position, position]) or 0.1
-    grid = fitted.point[position] + reach * np.linspace(-1, 1, PROFILE_POINTS)
+    grid = fitted.point[position] + reach * np.linspace(-1, 1, points)
     grid = np.unique(np.clip(grid, space.lower[position], space.upper[position]))
 
     def parts(value: float) -> dict[str, float]:

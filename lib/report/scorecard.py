@@ -61,7 +61,14 @@ CHECKS = (
         None,
         lambda d: min(1, d.by_series["runs_p"].min() * len(d.by_series)),
     ),
-    Check("conflict", "Conflict among data in the profiles", None, round(RISE_95, 2), lambda d: d.conflict),
+    Check(
+        "conflict",
+        "Conflict among data in the profiles",
+        None,
+        round(RISE_95, 2),
+        lambda d: d.conflict,
+        "profile_points",
+    ),
     Check(
         "peels_converged",
         "Share of peels converged",
@@ -161,10 +168,11 @@ class Diagnosis:
 
     @cached_property
     def profiles(self) -> dict[str, pd.DataFrame]:
-        keys = self.assessment.settings.diagnostics.profiles.get(self.model_name) or [
-            self.fit.objective.space.free[0].key
-        ]
-        return {as_key(key): diagnostics.component_profile(self.case.model, self.fit, as_key(key)) for key in keys}
+        settings = self.assessment.settings.diagnostics
+        keys = map(as_key, settings.profiles.get(self.model_name) or [self.fit.objective.space.free[0].key])
+        return {
+            key: diagnostics.component_profile(self.case.model, self.fit, key, settings.profile_points) for key in keys
+        }
 
     @property
     def conflict(self) -> float | None:
