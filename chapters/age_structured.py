@@ -61,7 +61,8 @@ page.narrative()
 #
 # Egg production $E$ is the weight of mature females, as a share of the unfished stock's. Recruits follow a
 # Beverton-Holt curve with unfished level $R_0$ and compensation $\kappa$, times a deviation $\epsilon$ that all regions
-# share.
+# share. The curve gives the median recruitment. The mean is higher, so a lightly fished stock can average more than
+# its unfished level.
 #
 # $$
 # N_{0,y+1} = R_0\,\frac{\kappa E_y}{1 + (\kappa - 1) E_y}\,e^{\epsilon_{y+1}}

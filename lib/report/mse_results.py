@@ -95,10 +95,12 @@ def findings(outcomes: Outcomes, names: Mapping[str, str]) -> tuple[str, str]:
         for key, own in outcomes.items()
         if not own.sustainable[0]
     ]
+    accepted = percent(performance.ACCEPTED_RISK)
+    verdict = f"over {accepted} in {listed(failing)}" if failing else f"at most {accepted} in every scenario"
     stocks = (
         f"Harvest strategies were simulated for {len(first.years)} years. The chance that a stock is under the limit "
-        f"in the last {min(performance.FINAL_YEARS, len(first.years))} is over {percent(performance.ACCEPTED_RISK)} in "
-        f"{listed(failing) or 'no scenario'}. This does not test whether the target is met."
+        f"in the last {min(performance.FINAL_YEARS, len(first.years))} is {verdict}. "
+        "This does not test whether the target is met."
     )
 
     def where(own: Performance, flags: np.ndarray) -> list[str]:
