@@ -1,7 +1,7 @@
 title: Stockbook
 author: the Stockbook contributors
 only_build_toc_files: true
-exclude_patterns: [.venv, .pytest_cache, _build, data, docs, lib, tests]
+exclude_patterns: [".*", _build, data, docs, lib, tests]  # only_build_toc_files overlooks hidden folders
 
 execute:
   execute_notebooks: "off"  # papermill has run them by then
