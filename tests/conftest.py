@@ -21,6 +21,9 @@ FEW_REPLICATES = [
     "projections.replicates=200",
 ]
 
+# For the test processes, which start after this. Each has one core, and idle threads would spin on the other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
