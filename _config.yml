@@ -11,9 +11,9 @@ sphinx:
     # In place of Jupyter Book's own list, some of which expects a network.
     extensions:
       [myst_nb, jupyter_book, sphinx_external_toc, sphinx_book_theme, sphinx_comments, sphinx_copybutton,
-       sphinx_jupyterbook_latex, sphinx_multitoc_numbering, sphinx-mathjax-offline, lib.report.plain_build]
+       sphinx_jupyterbook_latex, sphinx_multitoc_numbering, sphinx-mathjax-offline, lib.publish.plain_build]
     nb_custom_formats:
-      .py: lib.report.plain_build.read_chapter
+      .py: lib.publish.plain_build.read_chapter
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
     html_title: Stockbook

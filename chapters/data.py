@@ -24,8 +24,8 @@ import pandas as pd
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed, year_ranges
 from lib.inputs.provenance import sourced_settings
+from lib.publish.checks import input_notes
 from lib.report import charts
-from lib.report.checks import input_notes
 from lib.report.page import Page
 from lib.report.wording import BLANK
 

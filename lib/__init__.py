@@ -1,35 +1,24 @@
-"""Stockbook's Python API. Whatever is exported here keeps working in later releases; the subpackages may change."""
+"""Stockbook's Python API. Whatever is exported here keeps working in later releases; the subpackages may change.
 
+The names are listed once, in `__init__.pyi`, where editors and type checkers read them. Each is imported when it is
+first used, so that the command line starts quickly.
+"""
+
+import ast
 import importlib
+from pathlib import Path
 from typing import Any
 
-# Imported when first used, so that the command line starts quickly.
-_HOMES = {
-    "load": "lib.inputs.assessment",
-    "InputError": "lib.inputs.errors",
-    "check": "lib.report.checks",
-    "new": "lib.report.scaffold",
-    "simulate": "lib.report.simulate",
-    "build": "lib.report.build",
-    "compare": "lib.report.comparison",
-    "BuildError": "lib.report.execute",
-    "StoredResults": "lib.report.stored",
-    "evaluate_procedures": "lib.management.mse",
-    "Parameter": "lib.estimation.parameters",
-    "Prior": "lib.estimation.parameters",
-    "Evaluation": "lib.estimation.objective",
-    "fit": "lib.estimation.fitting",
-    "NotDeterminedError": "lib.estimation.fitting",
-    "profile": "lib.estimation.profiles",
-    "smooth_floor": "lib.estimation.likelihoods",
-}
-__all__ = list(_HOMES)
+_STUB = ast.parse(Path(__file__).with_suffix(".pyi").read_text(encoding="utf-8"))
+_HOMES = {name.name: line.module for line in _STUB.body if isinstance(line, ast.ImportFrom) for name in line.names}
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'lib' has no attribute '{name}'")
-    return getattr(importlib.import_module(_HOMES[name]), name)
+    home = importlib.import_module(_HOMES[name])
+    return getattr(home, name) if hasattr(home, name) else importlib.import_module(f"{home.__name__}.{name}")
 
 
 def __dir__() -> list[str]:

@@ -11,8 +11,8 @@ from conftest import ROOT, shared_file
 
 import lib
 from lib.inputs.locations import bundled_assessments
+from lib.publish.simulate import simulated_tables
 from lib.report import reproduction
-from lib.report.simulate import simulated_tables
 
 NAMES = bundled_assessments()
 

@@ -17,8 +17,9 @@ from test_biology import simulated_fish
 
 import lib
 from lib.inputs import hashes
-from lib.report import contents, execute
-from lib.report.output import open_output
+from lib.publish import execute
+from lib.publish.output import open_output
+from lib.report import contents
 
 MARKUP = '<b>x</b> #panic("y") {ref}`z` $1 *a* [b](c) \\'
 

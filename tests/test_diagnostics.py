@@ -13,7 +13,7 @@ import lib
 from lib import Evaluation, Parameter, fit
 from lib.estimation import mcmc
 from lib.estimation.replicates import generators
-from lib.inputs.analysis_settings import ReleaseSettings
+from lib.inputs.settings.analyses import ReleaseSettings
 from lib.management import projections
 from lib.models import diagnostics, retrospective
 from lib.models.production_cases import production_cases

@@ -19,8 +19,8 @@ from lib.models import survey_catches, two_surveys
 from lib.models.effort_study import species_studies
 from lib.models.fishing_mortality import fit_f_at_age, mean_effort
 from lib.models.survey_simulation import recovery, redrawn
-from lib.report.checks import check
-from lib.report.simulate import simulated_tables
+from lib.publish.checks import check
+from lib.publish.simulate import simulated_tables
 
 FOLDER = ROOT / "data/pilbara-1996"
 TRUTH = {"catchability": 5e-4, "apparent_mortality": 0.1, "diffusion": 0.4}

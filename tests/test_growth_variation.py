@@ -18,8 +18,8 @@ from lib.models import variation_dynamics
 from lib.models.protocol import fit_model, values_at
 from lib.models.variation_cases import fit_case, variation_cases
 from lib.models.variation_likelihoods import AgedSamples, bounded_normal, self_weighted
+from lib.publish.checks import check
 from lib.report import variation_results
-from lib.report.checks import check
 
 YEARS = np.arange(2001, 2011)
 CATCH_T = (

@@ -19,7 +19,7 @@ from lib.models import integrated_dynamics
 from lib.models.compositions import AGES, LENGTHS, Compositions
 from lib.models.integrated_cases import Francis, integrated_cases, profile_fixed_value
 from lib.models.protocol import fit_model, values_at
-from lib.report.checks import check
+from lib.publish.checks import check
 from lib.report.other_programs import OURS, THEIRS, Comparison, stored
 
 

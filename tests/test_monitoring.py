@@ -6,9 +6,9 @@ from scipy import stats
 
 from lib.inputs.assessment import load
 from lib.inputs.errors import InputError
-from lib.inputs.monitoring_settings import AgeVariance, CatchRateVariance
+from lib.inputs.settings.monitoring import AgeVariance, CatchRateVariance
 from lib.management import monitoring
-from lib.report.checks import check
+from lib.publish.checks import check
 
 
 @pytest.mark.parametrize(("fall", "zero_share"), [(0.2, 0), (0.3, 0.3), (0.4, 0.6)])

@@ -13,7 +13,7 @@ from lib.biology import per_recruit
 from lib.biology.schedules import Schedule
 from lib.inputs.errors import InputError
 from lib.management import per_recruit_points as points
-from lib.report.checks import check
+from lib.publish.checks import check
 
 BIOLOGY = {
     "growth": {"given": [{"linf_mm": 600, "k_per_year": 0.2, "t0_years": 0}]},

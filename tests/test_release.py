@@ -15,7 +15,7 @@ from lib.catch.history import catch_history
 from lib.inputs import text
 from lib.models.protocol import fit_model
 from lib.models.registry import one_case
-from lib.report import schema_docs
+from lib.publish import schema_docs
 
 QUICK = [
     "--set",
@@ -136,5 +136,5 @@ def test_a_workbook_is_measured_unpacked(tmp_path, monkeypatch):
 
 def test_the_reference_page_is_current():
     assert schema_docs.PAGE.read_text(encoding="utf-8") == schema_docs.reference(), (
-        "run python -m lib.report.schema_docs"
+        "run python -m lib.publish.schema_docs"
     )

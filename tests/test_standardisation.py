@@ -17,8 +17,8 @@ from lib.catch_rates.regression import regress
 from lib.catch_rates.simulation import YEARLY_FALL, draw_logbook
 from lib.inputs.assessment import load
 from lib.inputs.errors import InputError
-from lib.inputs.logbook_settings import SeriesSettings
-from lib.report.checks import check
+from lib.inputs.settings.standardisation import SeriesSettings
+from lib.publish.checks import check
 
 YEARS = np.arange(2001, 2013)
 FIXED = {"effort": "effort_hours", "factors": ["month", "zone", "vessel"]}

@@ -13,7 +13,7 @@ from scipy import optimize, stats
 import lib
 from lib.estimation.fitting import positive_interval
 from lib.estimation.objective import Objective
-from lib.inputs.settings import SurplusProductionSettings
+from lib.inputs.settings.whole import SurplusProductionSettings
 from lib.models import surplus_production as equations
 from lib.models.production_cases import fit_case, production_cases
 from lib.models.protocol import fit_model

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lib import InputError
-from lib.inputs.settings import TableSettings
-from lib.inputs.tables import read_table
+from lib.inputs.settings.whole import TableSettings
+from lib.inputs.tables.table import read_table
 
 CLEAN = "year,region,catch_t\n2001,Île,1234.5\n2002,Île,0.25\n"
 

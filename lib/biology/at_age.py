@@ -7,9 +7,9 @@ import numpy as np
 from lib.biology import growth, maturity, size
 from lib.biology.life_history import LifeHistory
 from lib.biology.relationship import Relationship
-from lib.inputs.age_settings import SizeLimit
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
+from lib.inputs.settings.age_structured import SizeLimit
 
 MID_YEAR = 0.5
 SHARE_FEMALE = 0.5  # of a species that does not change sex

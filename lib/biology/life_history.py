@@ -14,10 +14,10 @@ from lib.biology.mortality import AUTHORS, mortality_from_longevity
 from lib.biology.relationship import WHOLE_STOCK, Estimate, Relationship, regional_samples
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
-from lib.inputs.biology_settings import BiologySettings
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import listed, slug
-from lib.inputs.tables import Table
+from lib.inputs.settings.biology import BiologySettings
+from lib.inputs.tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import slug
-from lib.inputs.per_recruit_settings import OLDEST_AGE_YEARS, SelectivitySettings, StockSettings
-from lib.inputs.settings_file import Place
+from lib.inputs.settings.file import Place
+from lib.inputs.settings.per_recruit import OLDEST_AGE_YEARS, SelectivitySettings, StockSettings
 
 LAST_SURVIVORS = 1e-3
 Based = tuple[Floats, Basis]

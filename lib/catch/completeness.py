@@ -3,7 +3,7 @@
 from lib.catch.series import UNLOCATED, Series
 from lib.inputs.errors import InputError
 from lib.inputs.names import year_ranges
-from lib.inputs.tables import Table
+from lib.inputs.tables.table import Table
 
 
 def check_rows(table: Table, combined: list[str], whole_history: bool) -> list[str]:

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from lib.catch.series import UNLOCATED, Context, RuleError, Series, Step, match_name
-from lib.inputs import catch_settings as rules
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import InputError
 from lib.inputs.names import year_ranges
+from lib.inputs.settings import catch_history as rules
 
 
 def read(series: Series, rule: rules.Read, context: Context) -> list[Step]:

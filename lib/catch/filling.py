@@ -5,9 +5,9 @@ import pandas as pd
 from scipy import stats
 
 from lib.catch.series import UNLOCATED, Context, RuleError, Series, Step, match_name
-from lib.inputs import catch_settings as rules
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed, year_ranges
+from lib.inputs.settings import catch_history as rules
 
 
 def _filled(

@@ -10,14 +10,14 @@ from lib.catch import conversions, filling, regions
 from lib.catch.completeness import check_rows, unfinished
 from lib.catch.series import UNLOCATED, Context, RuleError, Series, Step
 from lib.catch_rates.abundance import abundance_index
-from lib.inputs import catch_settings as rules
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import slug
-from lib.inputs.schema import FIRST_YEAR, LAST_YEAR
-from lib.inputs.settings_file import Place
-from lib.inputs.tables import Table
+from lib.inputs.settings import catch_history as rules
+from lib.inputs.settings.file import Place
+from lib.inputs.settings.schema import FIRST_YEAR, LAST_YEAR
+from lib.inputs.tables.table import Table
 
 RULES: dict[str, Callable[[Series, Any, Context], list[Step]]] = {
     "read": conversions.read,

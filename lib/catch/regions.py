@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from lib.catch.series import UNLOCATED, Context, RuleError, Series, Step, match_name
-from lib.inputs import catch_settings as rules
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed, year_ranges
+from lib.inputs.settings import catch_history as rules
 
 SHARE_SUM_TOLERANCE = 0.02  # for rounding; more suggests that a region was left out
 

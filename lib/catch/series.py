@@ -9,7 +9,7 @@ import pandas as pd
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import suggest
 from lib.inputs.names import slug, year_ranges
-from lib.inputs.tables import Table
+from lib.inputs.tables.table import Table
 
 UNLOCATED = ""  # the column for catch with no region, which is all of it in a stock without regions
 

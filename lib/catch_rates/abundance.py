@@ -7,7 +7,7 @@ import pandas as pd
 from lib.catch_rates.standardised import standardised_series
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import weakest
-from lib.inputs.tables import Table
+from lib.inputs.tables.table import Table
 
 STAND_IN_CV = 0.2
 

@@ -9,8 +9,8 @@ from scipy import sparse
 from scipy.interpolate import BSpline
 
 from lib.catch_rates.preparation import level_codes, luminance
-from lib.inputs.logbook_settings import SeriesSettings
 from lib.inputs.names import listed, year_ranges
+from lib.inputs.settings.standardisation import SeriesSettings
 
 YEAR, INTERCEPT = "year", "intercept"
 ALIASED = 1e-9  # the share of a column's sum of squares that earlier columns must leave unexplained

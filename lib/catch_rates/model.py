@@ -9,7 +9,7 @@ from scipy import special
 from lib.catch_rates.design import Design, Term, covariate, nuisance_terms
 from lib.catch_rates.families import BINOMIAL, FAMILIES, quadratic_term
 from lib.catch_rates.regression import Regression, regress
-from lib.inputs.logbook_settings import SeriesSettings
+from lib.inputs.settings.standardisation import SeriesSettings
 
 MOST_ROUNDS = 40
 LOG_SHARE_LIMITS = (-7.0, 3.0)

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from lib.inputs.errors import InputError
-from lib.inputs.logbook_settings import Filter, SeriesSettings
 from lib.inputs.names import slug, year_ranges
-from lib.inputs.tables import Table
+from lib.inputs.settings.standardisation import Filter, SeriesSettings
+from lib.inputs.tables.table import Table
 
 NEW_MOON = pd.Timestamp("2000-01-06 18:14")
 LUNAR_MONTH_DAYS = 29.530589

@@ -13,9 +13,9 @@ from lib.catch_rates.preparation import Records, prepare
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import InputError
-from lib.inputs.logbook_settings import FishingPower, SeriesSettings
 from lib.inputs.names import listed
-from lib.inputs.tables import Table
+from lib.inputs.settings.standardisation import FishingPower, SeriesSettings
+from lib.inputs.tables.table import Table
 
 NOT_CONVERGED = "the catch-rate model did not converge"
 MOST_REMEMBERED = 8

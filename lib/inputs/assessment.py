@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, get_args
 
-from lib.inputs.all_kinds import NAMED_FOR_THEIR_KIND
-from lib.inputs.catch_settings import FinancialToCalendar, SplitRegions
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.locations import SETTINGS_FILE, find_folder
 from lib.inputs.names import slug
-from lib.inputs.plausibility import refuse_beyond_limits
-from lib.inputs.settings import Chapter, Settings, TableSettings
-from lib.inputs.settings_file import Place, SettingsFile, merge, read_settings
-from lib.inputs.tables import Table, read_table
+from lib.inputs.settings.catch_history import FinancialToCalendar, SplitRegions
+from lib.inputs.settings.file import Place, SettingsFile, merge, read_settings
+from lib.inputs.settings.whole import Chapter, Settings, TableSettings
+from lib.inputs.tables.all_kinds import NAMED_FOR_THEIR_KIND
+from lib.inputs.tables.plausibility import refuse_beyond_limits
+from lib.inputs.tables.table import Table, read_table
 from lib.inputs.text import decode, read_bytes
 
 PUBLISHED_FILE = "published.csv"

@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from lib.inputs.assessment import Assessment
-from lib.inputs.catch_settings import Rule
-from lib.inputs.schema import ModelSettings, ParameterSettings, Sourced
+from lib.inputs.settings.catch_history import Rule
+from lib.inputs.settings.schema import ModelSettings, ParameterSettings, Sourced
 
 Found = Iterator[tuple[str, str, Sourced]]  # where it stands, its figures in short, and the setting itself
 MOST_LISTED = 3

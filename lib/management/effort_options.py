@@ -9,9 +9,9 @@ from scipy import optimize
 from lib.biology.schedules import biology_of
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
-from lib.inputs.effort_tables import crossed, matched, refuse
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import slug
+from lib.inputs.tables.cross_checks import crossed, matched, refuse
 from lib.management.per_recruit_points import check_stock, f_at_slope, per_recruit
 from lib.models.effort_study import CHAPTER, SpeciesStudy, mean_efforts, published_f, species_studies, study_of
 

@@ -9,8 +9,8 @@ from scipy import optimize, special, stats
 from lib.catch_rates.standardised import Standardised, standardised_series
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
-from lib.inputs.monitoring_settings import AgeVariance, CatchRateVariance, Prices, Programme
 from lib.inputs.names import slug
+from lib.inputs.settings.monitoring import AgeVariance, CatchRateVariance, Prices, Programme
 
 FEWEST_DAYS = 3
 

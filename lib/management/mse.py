@@ -15,7 +15,7 @@ from lib.estimation.replicates import generators, local_cores, run_each
 from lib.estimation.verdict import PENALTY_LIMIT
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import suggest
-from lib.inputs.mse_settings import SAME_IN_EVERY_CASE
+from lib.inputs.settings.mse import SAME_IN_EVERY_CASE
 from lib.management import mse_kernels
 from lib.management.closed_loop import Beliefs, Noise, simulate
 from lib.management.operating_model import ADAPTERS, OperatingModel, stack

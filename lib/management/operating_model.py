@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lib.estimation.parameters import Values
-from lib.inputs.stock_settings import Links
+from lib.inputs.settings.multi_stock import Links
 from lib.models import integrated_dynamics
 from lib.models.age_dynamics import Fishing, History, Population, over_ages
 from lib.models.age_structured import AgeStructured

@@ -11,7 +11,7 @@ from lib.biology.schedules import Schedule, StockBiology, stock_biologies
 from lib.estimation.recorded import Numeric
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
-from lib.inputs.per_recruit_settings import SelectivitySettings
+from lib.inputs.settings.per_recruit import SelectivitySettings
 from lib.models.effort_study import SpeciesStudy, species_studies, study_of
 
 GREATEST_F = 10.0

@@ -10,9 +10,9 @@ from lib.estimation.fitting import Fit
 from lib.estimation.recorded import Recorded
 from lib.estimation.replicates import generators
 from lib.estimation.verdict import PENALTY_LIMIT
-from lib.inputs.analysis_settings import ChosenFit, ProjectionSettings, ReleaseSettings
 from lib.inputs.assessment import Assessment
 from lib.inputs.names import year_ranges
+from lib.inputs.settings.analyses import ChosenFit, ProjectionSettings, ReleaseSettings
 from lib.models.cases import Case
 from lib.models.protocol import PopulationModel
 from lib.models.registry import chosen_fit, one_case

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from lib.inputs.mse_settings import MseSettings
+from lib.inputs.settings.mse import MseSettings
 from lib.management import procedures
 from lib.management.procedures import Procedure
 from lib.models.by_name import by_name, match

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from lib.estimation.fitting import Fit, positive_interval
 from lib.inputs.basis import Basis, weakest
-from lib.inputs.settings import ReferencePoints
+from lib.inputs.settings.whole import ReferencePoints
 from lib.models.protocol import PopulationModel
 
 TARGET_WITHOUT_MSY = 0.4

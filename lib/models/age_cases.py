@@ -12,12 +12,12 @@ from lib.catch.series import UNLOCATED
 from lib.catch_rates.abundance import abundance_index
 from lib.estimation.fitting import Fit
 from lib.estimation.replicates import generators
-from lib.inputs.age_settings import AgeStructuredSettings
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import listed, slug, year_ranges
-from lib.inputs.tables import Table
+from lib.inputs.settings.age_structured import AgeStructuredSettings
+from lib.inputs.tables.table import Table
 from lib.models import model_data, observed_index
 from lib.models.age_samples import OPEN, AgeSamples
 from lib.models.age_structured import AgeStructured

@@ -13,8 +13,8 @@ from lib.estimation.fitting import Fit, Start
 from lib.estimation.objective import Evaluation
 from lib.estimation.parameters import Parameter, Values
 from lib.estimation.recorded import Numeric
-from lib.inputs.age_settings import AgeStructuredSettings
 from lib.inputs.names import slug
+from lib.inputs.settings.age_structured import AgeStructuredSettings
 from lib.models import age_dynamics, age_parameters, observed_index
 from lib.models.age_dynamics import GREATEST_HARVEST_RATE, Fishing, Population, Run, over_ages
 from lib.models.age_outlook import AgeOutlook

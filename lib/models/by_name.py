@@ -7,7 +7,7 @@ import numpy as np
 
 from lib.inputs.errors import suggest
 from lib.inputs.names import slug
-from lib.inputs.stock_settings import OTHERS
+from lib.inputs.settings.multi_stock import OTHERS
 from lib.models.protocol import SettingError
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 from lib.estimation.fitting import Fit
 from lib.estimation.minimise import minimise
 from lib.estimation.replicates import run_each
-from lib.inputs.analysis_settings import ChosenFit
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import suggest
+from lib.inputs.settings.analyses import ChosenFit
 from lib.models.cases import Case
 from lib.models.protocol import PopulationModel, as_key, fit_model
 from lib.models.registry import chosen_fit, models_of, one_case

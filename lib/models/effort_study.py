@@ -10,10 +10,10 @@ from lib.biology.relationship import Estimate
 from lib.biology.schedules import biology_of
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
-from lib.inputs.effort_tables import matched, refuse
 from lib.inputs.errors import InputError
 from lib.inputs.names import listed, slug, year_ranges
-from lib.inputs.per_recruit_settings import OLDEST_AGE_YEARS
+from lib.inputs.settings.per_recruit import OLDEST_AGE_YEARS
+from lib.inputs.tables.cross_checks import matched, refuse
 from lib.models.fishing_mortality import fishing_mortality, fit_f_at_age, mean_effort
 from lib.models.survey_catches import Cohorts, Survey, scaled_catch
 from lib.models.two_surveys import SurveyFit, fit_all_ages, fit_one_age, margin

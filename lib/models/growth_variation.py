@@ -14,7 +14,7 @@ from lib.estimation.likelihoods import smooth_floor
 from lib.estimation.objective import Evaluation
 from lib.estimation.parameters import Parameter, Values
 from lib.estimation.recorded import Numeric
-from lib.inputs.variation_settings import GrowthVariationSettings
+from lib.inputs.settings.growth_variation import GrowthVariationSettings
 from lib.models import observed_index, variation_dynamics, variation_parameters
 from lib.models.age_dynamics import GREATEST_HARVEST_RATE
 from lib.models.variation_dynamics import History, Pairs, PerFish, Population

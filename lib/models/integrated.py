@@ -15,7 +15,7 @@ from lib.estimation.fitting import Fit, Start
 from lib.estimation.objective import Evaluation
 from lib.estimation.parameters import Parameter, Values
 from lib.estimation.recorded import Numeric
-from lib.inputs.integrated_settings import IntegratedSettings
+from lib.inputs.settings.integrated import IntegratedSettings
 from lib.models import integrated_dynamics, integrated_parameters, observed_index
 from lib.models.compositions import AGES, LENGTHS, Compositions
 from lib.models.integrated_data import Fleets

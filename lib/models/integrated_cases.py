@@ -13,9 +13,9 @@ from lib.estimation.fitting import Fit
 from lib.estimation.replicates import run_each
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
-from lib.inputs.integrated_settings import IntegratedSettings, Weights
 from lib.inputs.names import listed, year_ranges
-from lib.inputs.schema import IndexModelSettings, Sourced
+from lib.inputs.settings.integrated import IntegratedSettings, Weights
+from lib.inputs.settings.schema import IndexModelSettings, Sourced
 from lib.models import integrated_data, model_data
 from lib.models.age_cases import NO_INDEX
 from lib.models.cases import Case, FittedCase, build_cases

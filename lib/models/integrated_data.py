@@ -11,9 +11,9 @@ from lib.catch.history import CatchHistory
 from lib.estimation.recorded import Numeric
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError, suggest
-from lib.inputs.integrated_settings import Fleet, IntegratedSettings
 from lib.inputs.names import slug
-from lib.inputs.tables import Table
+from lib.inputs.settings.integrated import Fleet, IntegratedSettings
+from lib.inputs.tables.table import Table
 from lib.models import model_data
 from lib.models.compositions import AGES, LENGTHS, Compositions
 from lib.models.protocol import SettingError

@@ -8,9 +8,9 @@ import pandas as pd
 from lib.catch.history import catch_history
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
-from lib.inputs.integrated_settings import Weights
 from lib.inputs.names import listed, slug
-from lib.inputs.tables import Table
+from lib.inputs.settings.integrated import Weights
+from lib.inputs.tables.table import Table
 from lib.models.age_cases import TRUTH_CASE
 from lib.models.compositions import AGES, LENGTHS
 from lib.models.integrated import Integrated

@@ -9,8 +9,8 @@ from lib.estimation.parameters import Parameter
 from lib.inputs.basis import Basis
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import listed, slug, year_ranges
-from lib.inputs.schema import IndexModelSettings
-from lib.inputs.tables import Table
+from lib.inputs.settings.schema import IndexModelSettings
+from lib.inputs.tables.table import Table
 from lib.models import observed_index
 from lib.models.protocol import SettingError
 

@@ -14,7 +14,7 @@ from lib.estimation.objective import Evaluation
 from lib.estimation.parameters import Parameter, Values
 from lib.estimation.recorded import Numeric
 from lib.inputs.names import slug
-from lib.inputs.stock_settings import MultiStockSettings
+from lib.inputs.settings.multi_stock import MultiStockSettings
 from lib.models import age_dynamics, observed_index, stock_dynamics
 from lib.models.age_dynamics import GREATEST_HARVEST_RATE, Fishing, Population, over_ages
 from lib.models.age_samples import AgeSamples

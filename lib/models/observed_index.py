@@ -10,7 +10,7 @@ from lib.estimation.likelihoods import LEAST_SD, group_mean, normal
 from lib.estimation.parameters import Parameter, Values
 from lib.estimation.recorded import Numeric
 from lib.inputs.names import slug
-from lib.inputs.schema import IndexModelSettings
+from lib.inputs.settings.schema import IndexModelSettings
 
 INDEX = "Index"
 

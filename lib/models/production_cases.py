@@ -10,7 +10,7 @@ from lib.estimation.profiles import Profile, profile
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
 from lib.inputs.names import listed, year_ranges
-from lib.inputs.settings import SurplusProductionSettings
+from lib.inputs.settings.whole import SurplusProductionSettings
 from lib.models import model_data
 from lib.models.cases import Case, FittedCase, build_cases
 from lib.models.protocol import SettingError, fit_model

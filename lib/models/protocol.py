@@ -13,7 +13,7 @@ from lib.estimation.parameters import Parameter, ParameterSpace, Prior, Values
 from lib.estimation.recorded import Numeric
 from lib.inputs.errors import suggest
 from lib.inputs.names import slug
-from lib.inputs.schema import ModelSettings, ParameterSettings
+from lib.inputs.settings.schema import ModelSettings, ParameterSettings
 
 
 class PopulationModel(Protocol):

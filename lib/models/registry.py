@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping
 
-from lib.inputs.analysis_settings import ChosenFit
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import suggest
+from lib.inputs.settings.analyses import ChosenFit
 from lib.models.age_cases import age_cases
 from lib.models.cases import Case
 from lib.models.integrated_cases import integrated_cases

@@ -11,8 +11,8 @@ from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import listed, slug, year_ranges
-from lib.inputs.stock_settings import MultiStockSettings
-from lib.inputs.tables import Table
+from lib.inputs.settings.multi_stock import MultiStockSettings
+from lib.inputs.tables.table import Table
 from lib.models.age_cases import NO_INDEX, TRUTH_CASE
 from lib.models.age_samples import AgeSamples
 from lib.models.by_name import by_name

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from lib.estimation.recorded import Numeric
-from lib.inputs.stock_settings import Links, MultiStockSettings, Species
+from lib.inputs.settings.multi_stock import Links, MultiStockSettings, Species
 from lib.models.by_name import by_name, match
 from lib.models.protocol import SettingError
 

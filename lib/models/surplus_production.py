@@ -17,7 +17,7 @@ from lib.estimation.objective import Evaluation
 from lib.estimation.parameters import Parameter, Values
 from lib.estimation.recorded import Numeric
 from lib.inputs.names import slug
-from lib.inputs.settings import SurplusProductionSettings
+from lib.inputs.settings.whole import SurplusProductionSettings
 from lib.models import observed_index
 from lib.models.protocol import configure, values_at
 

@@ -10,7 +10,7 @@ from lib.biology.per_recruit import survivorship
 from lib.biology.schedules import StockBiology, biology_of
 from lib.biology.selectivity import logistic
 from lib.inputs.assessment import Assessment
-from lib.inputs.effort_settings import SurveySimulation
+from lib.inputs.settings.effort_mortality import SurveySimulation
 from lib.models.effort_study import SURVEY_TABLES, SpeciesStudy, mean_efforts, read_densities, read_grids
 from lib.models.two_surveys import exchange_matrix, margin, predict, rates_at_age
 

@@ -8,8 +8,8 @@ from lib.catch_rates.abundance import abundance_index
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import listed, year_ranges
-from lib.inputs.tables import Table
-from lib.inputs.variation_settings import GrowthVariationSettings
+from lib.inputs.settings.growth_variation import GrowthVariationSettings
+from lib.inputs.tables.table import Table
 from lib.models import model_data
 from lib.models.age_cases import NO_INDEX
 from lib.models.cases import Case, FittedCase, build_cases

@@ -16,8 +16,8 @@ from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import slug
-from lib.inputs.tables import Table
-from lib.inputs.variation_settings import Discards, GrowthVariationSettings, VariationFleet
+from lib.inputs.settings.growth_variation import Discards, GrowthVariationSettings, VariationFleet
+from lib.inputs.tables.table import Table
 from lib.models.protocol import SettingError
 
 

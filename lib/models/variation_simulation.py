@@ -10,7 +10,7 @@ from lib.estimation.parameters import Values
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
 from lib.inputs.names import listed, slug
-from lib.inputs.tables import Table
+from lib.inputs.tables.table import Table
 from lib.models.age_cases import TRUTH_CASE
 from lib.models.growth_variation import GrowthVariation
 from lib.models.protocol import SettingError, values_at

@@ -1,1 +1,1 @@
-"""Pages, charts, and the building of the site and the PDF."""
+"""What a chapter writes with: the page, charts, and the sections that chapters share."""

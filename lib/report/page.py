@@ -18,7 +18,8 @@ from lib.inputs.assessment import load
 from lib.inputs.basis import Basis
 from lib.inputs.names import slug
 from lib.management.status import Finding
-from lib.report import charts, contents, execute
+from lib.publish import execute
+from lib.report import charts, contents
 from lib.report.blocks import MIME_TYPE, Block, narrative_html, to_html
 from lib.report.notebooks import ExecutedChapter
 from lib.report.table_blocks import table_block

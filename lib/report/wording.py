@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 
 from lib.inputs.basis import Basis
+from lib.inputs.names import listed as listed
+from lib.inputs.names import year_ranges as year_ranges
 from lib.management.status import Quantity
 
 BASIS_MEANINGS = {

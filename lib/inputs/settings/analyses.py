@@ -1,0 +1,57 @@
+"""The sections of assessment.yml for chapters that work on a fitted model."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from lib.inputs.settings.schema import Key, NonNegative, Number, Section, Share, Sourced, Years
+
+Replicates = Annotated[int, Field(ge=0, le=100_000)]  # zero skips the check
+ReleasedShare = Annotated[Number, Field(ge=0, lt=1)]
+
+
+class ChosenFit(Section):
+    model: Key | None = None  # the last model chapter
+    case: Key | None = None  # the base case
+
+
+class ReleaseSettings(Sourced):
+    """Shares, by weight, of all that is caught."""
+
+    released_before: ReleasedShare = 0  # while the fitted catches were taken
+    released_after: ReleasedShare
+    mortality: Share
+
+
+class ProjectionSettings(ChosenFit):
+    other_cases: list[Key] = []  # of the same model, to set beside it
+    catches_t: Annotated[list[NonNegative], Field(min_length=1, max_length=12)] | None = None  # around recent catch
+    years: Annotated[int, Field(ge=1, le=200)] = 20
+    replicates: Annotated[int, Field(ge=1, le=100_000)] = 1000
+    share_years: Years | None = None  # whose catch gives the regions' shares; the last with any
+    release: ReleaseSettings | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.catches_t and len(set(self.catches_t)) < len(self.catches_t):
+            raise ValueError("a catch is listed twice in catches_t")
+        return self
+
+
+class DiagnosticSettings(Section):
+    cases: dict[Key, Key] = {}  # by model; the base case
+    profiles: dict[Key, list[str]] = {}  # parameters by model; its first free one
+    profile_points: Annotated[int, Field(ge=0, le=200)] = 9
+    jitters: Replicates = 20
+    peels: Annotated[int, Field(ge=0, le=30)] = 5
+    self_tests: Replicates = 20
+    mcmc_draws: Replicates = 500  # in each chain, after as many for tuning
+    mcmc_chains: Annotated[int, Field(ge=2, le=32)] = 4
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if 0 < self.profile_points < 5:
+            raise ValueError("profile_points must be at least 5, or 0 to skip the profiles")
+        if 0 < self.mcmc_draws < 50:
+            raise ValueError("mcmc_draws must be at least 50, or 0 to skip MCMC")
+        return self

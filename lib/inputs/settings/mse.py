@@ -1,0 +1,83 @@
+"""The `mse` section of assessment.yml. Each of its cases is a scenario."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from lib.inputs.settings.analyses import ChosenFit
+from lib.inputs.settings.multi_stock import ByName, Links
+from lib.inputs.settings.schema import Key, Label, NonNegative, Number, Positive, Section, Share, Sourced, Year
+
+YearCount = Annotated[int, Field(ge=1, le=200)]
+SAME_IN_EVERY_CASE = ("model", "case", "years", "replicates", "draws", "draws_from")
+
+
+class Effort(Section):
+    """By region, as multiples of the last year's."""
+
+    multiple: ByName[NonNegative] = {}  # enough to fill any quota; with none, 1
+    ramp_years: ByName[YearCount] = {}  # 1
+    power_creep: ByName[Annotated[Number, Field(gt=-0.5, le=0.5)]] = {}  # a year
+    includes_power: bool = False  # `multiple` is of fishing mortality, so creep only lessens the effort that it takes
+
+
+class Monitoring(Section):
+    first_year: ByName[Year] = {}  # by region; the first year simulated
+    every_years: ByName[YearCount] = {}  # by region; 1
+    days: ByName[Annotated[Number, Field(ge=0, le=1000)]] = {}  # by region, in each year of monitoring
+    effective_fish_per_day: ByName[Annotated[Number, Field(gt=0, le=1000)]] = {}  # by species
+    pool_regions: bool = False
+    species_weight: ByName[NonNegative] = {}  # multiplies its catch in the weighted mean; 1
+    perfect: bool = False  # the procedure is told the truth, and no fish are sampled
+
+
+class CatchRates(Section):
+    reference_year: Year | None = None  # the last year of the fit
+    reference_share: ByName[Positive] = {}  # by region, of that year's catch rate; 1
+    sd: ByName[NonNegative] = {}  # by species, on the log scale; 0
+    hyperstability: ByName[Annotated[Number, Field(gt=0, le=2)]] = {}  # by species; 1
+
+
+class Trigger(Section):
+    """Halfway between years of monitoring. By region."""
+
+    below: ByName[Positive]  # share of the reference catch rate
+    multiplier: ByName[Share]
+
+
+class Assumed(Sourced):
+    """What the procedure takes to be true, by species. Whatever is left out is the operating model's mean."""
+
+    natural_mortality: ByName[Positive] = {}
+    compensation: ByName[Annotated[Number, Field(gt=1)]] = {}
+    age50: ByName[Positive] = {}
+    age95: ByName[Positive] = {}
+
+
+class MseSettings(ChosenFit):
+    years: Annotated[int, Field(ge=2, le=200)] = 50
+    replicates: Annotated[int, Field(ge=2, le=100_000)] = 1000
+    draws: Annotated[int, Field(ge=100, le=10_000)] = 500  # of the parameters, which the replicates take in turn
+    draws_from: Literal["mcmc", "normal"] = "mcmc"
+    title: str = ""
+    remedy_for: Key | None = None  # the case whose swings in catch this one is meant to damp
+    managed_together: dict[Label, list[Label]] = {}  # a region, and those that share its quota
+    quota_t: ByName[NonNegative | None] = {}  # by region: the first quota, and the highest
+    effort_quota: ByName[NonNegative | None] = {}  # the same, as a multiple of the last year's effort
+    effort: Effort = Effort()
+    procedure: Literal["constant", "ramp", "stepped", "tier3", "catch-rate"] = "constant"
+    steps_in_m: tuple[Positive, Positive, Positive] = (2 / 3, 1, 1.5)  # F ÷ M at the stepped rule's three levels
+    monitoring: Monitoring = Monitoring()
+    catch_rates: CatchRates = CatchRates()
+    trigger: Trigger | None = None
+    assumed: Assumed = Assumed()
+    recruitment_multiplier: Positive = 1
+    recruitment_sd: NonNegative | None = None  # the fitted model's
+    links: Links | None = None  # in future, for the multi-stock model; as fitted
+    cases: dict[Key, dict[str, Any]] = {}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if list(self.steps_in_m) != sorted(self.steps_in_m):
+            raise ValueError("steps_in_m must rise")
+        return self

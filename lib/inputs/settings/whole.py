@@ -1,0 +1,124 @@
+"""The schema of assessment.yml."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from lib.inputs.basis import Basis
+from lib.inputs.names import slug
+from lib.inputs.settings.age_structured import AgeStructuredSettings
+from lib.inputs.settings.analyses import ChosenFit, DiagnosticSettings, ProjectionSettings
+from lib.inputs.settings.biology import BiologySettings
+from lib.inputs.settings.catch_history import CatchHistorySettings
+from lib.inputs.settings.effort_mortality import EffortMortalitySettings
+from lib.inputs.settings.growth_variation import GrowthVariationSettings
+from lib.inputs.settings.integrated import HarvestRuleSettings, IntegratedSettings
+from lib.inputs.settings.monitoring import MonitoringSettings
+from lib.inputs.settings.mse import MseSettings
+from lib.inputs.settings.multi_stock import MultiStockSettings
+from lib.inputs.settings.per_recruit import PerRecruitSettings
+from lib.inputs.settings.schema import IndexModelSettings, Key, Label, Number, Section, Seed, Sourced, Year, Years
+from lib.inputs.settings.standardisation import StandardisationSettings
+
+FORMAT = 1
+
+Chapter = Literal[
+    "summary",
+    "data",
+    "biology",
+    "catch_history",
+    "standardisation",
+    "surplus_production",
+    "age_structured",
+    "integrated",
+    "growth_variation",
+    "multi_stock",
+    "projections",
+    "mse",
+    "diagnostics",
+    "effort_mortality",
+    "per_recruit",
+    "monitoring",
+    "reproduction",
+    "other_programs",
+]
+Depletion = Annotated[Number, Field(gt=0, lt=1)]
+
+
+class TableSettings(Sourced):
+    file: str
+    basis: Basis = Basis.OBSERVED
+    title: str = ""
+    columns: dict[str, str] = {}  # our name: the file's heading
+    sheet: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    seed: Seed | None = None  # lets `stockbook simulate` write this file
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.seed is not None and self.basis != Basis.SIMULATED:
+            raise ValueError("only a table with `basis: simulated` takes a seed")
+        return self
+
+
+class BiomassStep(Section):
+    year: Year
+    regions: Annotated[list[Label], Field(min_length=1)] | None = None  # all
+
+
+class SurplusProductionSettings(IndexModelSettings):
+    form: Literal["schaefer", "fox", "pella-tomlinson"] = "schaefer"
+    initial_biomass: Literal["estimate", "unfished", "equilibrium"] = "estimate"
+    equilibrium_years: Years | None = None  # the first five
+    index_timing: Literal["start", "mid"] = "start"
+    biomass_step: BiomassStep | None = None
+
+
+class ReferencePoints(Sourced):
+    """As shares of unfished biomass."""
+
+    target: Depletion | None = None  # the biomass that gives MSY
+    limit: Depletion = 0.2
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.target is not None and self.target < self.limit:
+            raise ValueError("the target is below the limit")
+        return self
+
+
+class Settings(Section):
+    format: Literal[1]
+    title: Annotated[str, Field(min_length=1)]
+    subtitle: str = ""
+    authors: list[str] = []
+    references: list[str] = []
+    regions: list[Label] = []
+    chapters: list[Chapter] = []
+    seed: Seed = 1
+    tables: dict[Key, TableSettings] = {}
+    reference_points: ReferencePoints = ReferencePoints()
+    summary: ChosenFit = ChosenFit()
+    biology: BiologySettings = BiologySettings()
+    catch_history: CatchHistorySettings = CatchHistorySettings()
+    standardisation: StandardisationSettings = StandardisationSettings()
+    monitoring: MonitoringSettings = MonitoringSettings()
+    surplus_production: SurplusProductionSettings = SurplusProductionSettings()
+    age_structured: AgeStructuredSettings = AgeStructuredSettings()
+    integrated: IntegratedSettings = IntegratedSettings()
+    harvest_rule: HarvestRuleSettings = HarvestRuleSettings()
+    growth_variation: GrowthVariationSettings = GrowthVariationSettings()
+    multi_stock: MultiStockSettings = MultiStockSettings()
+    projections: ProjectionSettings = ProjectionSettings()
+    mse: MseSettings = MseSettings()
+    diagnostics: DiagnosticSettings = DiagnosticSettings()
+    effort_mortality: EffortMortalitySettings = EffortMortalitySettings()
+    per_recruit: PerRecruitSettings = PerRecruitSettings()
+
+    @field_validator("regions", "chapters")
+    @classmethod
+    def _refuse_repeats(cls, names: list[Any]) -> list[Any]:
+        for i, name in enumerate(names):
+            if slug(name) in map(slug, names[:i]):
+                raise ValueError(f"'{name}' is listed twice")
+        return names

@@ -1,0 +1,24 @@
+"""The tables of the multi-stock model, in which a stock is one species in one region."""
+
+from lib.inputs.tables.kinds import REGION, YEAR, Column, Kind
+
+_STOCK = (YEAR, Column("species", "label"), REGION)
+_UNIQUE = ("year", "species", "region")
+
+STOCK_KINDS = {
+    "stock_index": Kind(
+        "Catch rates by species",
+        (*_STOCK, Column("index", "positive", blanks="skip row"), Column("cv", "positive", required=False)),
+        unique=_UNIQUE,
+    ),
+    "stock_ages": Kind(
+        "Ages by species",
+        (*_STOCK, Column("age_years", "count"), Column("fish", "non-negative")),
+        unique=(*_UNIQUE, "age_years"),
+    ),
+    "stock_sampling": Kind(
+        "Sampling by species",
+        (*_STOCK, *(Column(name, "positive", blanks="keep") for name in ("cv", "fish", "effective_fish"))),
+        unique=_UNIQUE,
+    ),
+}

@@ -1,0 +1,1 @@
+"""From folders to results, a PDF and a site: checking, running the chapters, typesetting and comparing."""

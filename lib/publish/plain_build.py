@@ -1,0 +1,66 @@
+"""A Sphinx extension, so that plain `jupyter-book build .` in a checkout publishes the default assessment."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+
+from lib.inputs.assessment import load
+from lib.inputs.locations import BOOK
+from lib.publish import execute, site
+from lib.publish.build import store_results
+from lib.publish.checks import check
+from lib.publish.output import SITE_STAMP, Output, open_output
+from lib.publish.stored import StoredResults
+from lib.report import contents
+
+OUT = BOOK / "_build"
+WORK = Output(OUT).private / "plain"
+RESULTS = WORK / "results"
+
+
+def setup(app: Any) -> None:
+    app.connect("config-inited", _run_chapters, priority=100)  # before the table of contents is read
+    app.connect("source-read", _fill_landing_page)
+    app.connect("env-get-outdated", lambda _, environment, *__: list(environment.found_docs))  # Sphinx cannot tell
+    app.connect("build-finished", _add_downloads)
+
+
+def _run_chapters(app: Any, config: Any) -> None:
+    assessment = load()
+    check(assessment)
+    chapters = contents.chapters_of(assessment)
+    with open_output(OUT) as output:
+        runs = execute.plan(assessment, chapters, output.cache)
+        execute.run_all(runs, output.scratch, progress=print)
+        shutil.rmtree(WORK, ignore_errors=True)
+        store_results(assessment, runs, RESULTS)
+    toc = contents.read_book_file("_toc.yml") | {"chapters": [{"file": f"chapters/{name}"} for name in chapters]}
+    (WORK / "_toc.yml").write_text(yaml.safe_dump(toc), encoding="utf-8")
+    config.external_toc_path = str(WORK / "_toc.yml")
+    site.write_assets(WORK / "static")
+    config.html_static_path = [*config.html_static_path, str(WORK / "static")]
+    app.add_js_file("vega.js")
+
+
+def read_chapter(source: str) -> Any:
+    """In place of a chapter's source, its executed page."""
+    part, name = StoredResults(RESULTS), re.findall(r'Page\("(\w+)"', source)[0]
+    chapter = next(chapter for chapter in part.chapters if chapter.name == name)
+    return nbformat.reads(json.dumps(site.page(part, chapter, WORK)), as_version=4)
+
+
+def _fill_landing_page(_: Any, name: str, source: list[str]) -> None:
+    if name == "index":
+        source[0] = source[0].replace(site.ASSESSMENTS_MARK, site.card(StoredResults(RESULTS), WORK, "chapters/"))
+
+
+def _add_downloads(app: Any, error: Exception | None) -> None:
+    if error is None:
+        shutil.copytree(RESULTS, Path(app.outdir) / "chapters", dirs_exist_ok=True)
+        site.drop_font_preloads(Path(app.outdir))
+        (Path(app.outdir) / SITE_STAMP).unlink(missing_ok=True)  # `stockbook build` must not take this for its own

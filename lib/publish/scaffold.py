@@ -1,0 +1,50 @@
+"""Starting a new assessment folder."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from lib.inputs.assessment import load
+from lib.inputs.errors import InputError
+from lib.inputs.locations import SETTINGS_FILE
+from lib.inputs.settings.whole import SurplusProductionSettings
+from lib.models.surplus_production import SurplusProduction
+
+EXAMPLE_SEED = 1
+EXAMPLE_TRUTH = {"r": 0.4, "k_t": 5000.0}
+TEMPLATE = Path(__file__).with_name("new_assessment.yml")
+
+
+def new(folder: str | Path, like: str | Path | None = None) -> Path:
+    """Write a folder that builds as it is: a copy of the assessment `like`, or else a small simulated example."""
+    folder = Path(folder)
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder}: this already exists, and nothing in it has been changed. Choose another name.")
+    contents = load(like).contents if like else _example(folder.resolve().name)
+    try:
+        for name, content in contents.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write there ({error.strerror}).") from None
+    return folder
+
+
+def _example(title: str) -> dict[str, bytes]:
+    """A stock that is fished down and then partly recovers, which is what makes r and K estimable."""
+    years = pd.RangeIndex(2001, 2026, name="year")
+    catch_t = pd.DataFrame({"": np.interp(years, [2001, 2009, 2013, 2016, 2025], [200, 900, 650, 250, 350])}, years)
+    index = pd.DataFrame({"year": years, "region": "", "series": "", "index": 1.0, "cv": 0.08})
+    model = SurplusProduction(
+        SurplusProductionSettings(initial_biomass="unfished", index_sd="cv"), catch_t.round(), index
+    )
+    simulated = model.simulate(EXAMPLE_TRUTH, np.random.default_rng(EXAMPLE_SEED))
+    settings = TEMPLATE.read_text(encoding="utf-8").replace("TITLE", json.dumps(title, ensure_ascii=False))
+    files = {
+        SETTINGS_FILE: settings,
+        "catch.csv": model.catch_t[""].astype(int).rename("catch_t").to_csv(lineterminator="\n"),
+        "index.csv": simulated.index[["year", "index"]].round(3).to_csv(index=False, lineterminator="\n"),
+    }
+    return {name: text.encode() for name, text in files.items()}

@@ -1,0 +1,95 @@
+"""One assessment's folder of results: writing it, and reading it back to publish it."""
+
+import json
+import re
+import shutil
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from lib.inputs.basis import Basis
+from lib.inputs.errors import InputError
+from lib.inputs.settings.whole import FORMAT
+from lib.report import contents
+from lib.report.notebooks import ExecutedChapter
+
+
+def web_name(assessment_name: str) -> str:
+    """The name of an assessment's folder in the site."""
+    return re.sub(r"[\W_]+", "-", assessment_name.lower()).strip("-") or "assessment"
+
+
+@dataclass(frozen=True)
+class StoredResults:
+    folder: Path
+
+    @classmethod
+    def write(cls, folder: Path, manifest: dict[str, Any], notebooks: list[Path]) -> "StoredResults":
+        (folder / "notebooks").mkdir(parents=True)
+        (folder / "tables").mkdir()
+        results: dict[str, Any] = {}
+        for chapter in map(ExecutedChapter.read, notebooks):
+            results |= chapter.record["results"]
+            shutil.copyfile(chapter.path, folder / "notebooks" / f"{chapter.name}.ipynb")
+            for table in chapter.blocks("table"):
+                (folder / "tables" / f"{table['name']}.csv").write_bytes(table["csv"].encode())
+        for name, content in (("results", {"format": FORMAT, "results": results}), ("manifest", manifest)):
+            text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False)
+            (folder / f"{name}.json").write_bytes(f"{text}\n".encode())
+        return cls(folder)
+
+    @property
+    def name(self) -> str:
+        return self.folder.name
+
+    def _read(self, name: str) -> dict[str, Any]:
+        path = self.folder / name
+        try:
+            content = json.loads(path.read_text(encoding="utf-8"))
+        except (OSError, ValueError) as error:
+            raise InputError(f"{path}: cannot be read ({error}). Build {self.name} again.") from None
+        if content.get("format") != FORMAT:
+            raise InputError(f"{path}: this is format {content.get('format')}, and this release reads {FORMAT}.")
+        return content
+
+    @cached_property
+    def manifest(self) -> dict[str, Any]:
+        return self._read("manifest.json")
+
+    @cached_property
+    def results(self) -> dict[str, dict[str, Any]]:
+        """By key: value, se, unit and basis, and a reason where the value is None."""
+        return self._read("results.json")["results"]
+
+    @cached_property
+    def chapters(self) -> list[ExecutedChapter]:
+        return [ExecutedChapter.read(self.folder / "notebooks" / f"{name}.ipynb") for name in self.manifest["chapters"]]
+
+    @property
+    def has_simulated_tables(self) -> bool:
+        return any(
+            table.get("basis") == Basis.SIMULATED for table in self.manifest["settings"].get("tables", {}).values()
+        )
+
+    @cached_property
+    def _text(self) -> str:
+        return " ".join(chapter.text() for chapter in self.chapters)
+
+    @property
+    def references(self) -> list[str]:
+        return contents.references(self._text, self.manifest["references"])
+
+    @property
+    def glossary(self) -> list[tuple[str, str]]:
+        return contents.glossary(self._text)
+
+    @property
+    def departures(self) -> list[str]:
+        """How this build differs from the folder as it stands, for the reader to be told."""
+        manifest = self.manifest
+        return [
+            *([f"Built with data up to {manifest['final_year']} only."] if manifest["final_year"] else []),
+            *([f"Built with changed settings: {'; '.join(manifest['overrides'])}."] if manifest["overrides"] else []),
+            *([] if manifest["complete"] else ["This build holds only some of the assessment's chapters."]),
+        ]
