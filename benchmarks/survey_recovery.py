@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 import lib
-from lib.models.effort_study import species_studies
-from lib.models.survey_simulation import recovery, redrawn
+from lib.surveys.simulation import recovery, redrawn
+from lib.surveys.study import species_studies
 
 
 def main(name: str, replicates: str = "40") -> None:

@@ -24,10 +24,14 @@ import pandas as pd
 
 from lib.inputs.basis import Basis, weakest
 from lib.management import effort_options
-from lib.models import effort_study, fishing_mortality, survey_catches, survey_simulation, two_surveys
 from lib.report import option_results, survey_charts, survey_results
 from lib.report.page import Page
 from lib.report.survey_results import plus_minus
+from lib.surveys import catches as survey_catches
+from lib.surveys import fishing_mortality
+from lib.surveys import model as two_surveys
+from lib.surveys import simulation as survey_simulation
+from lib.surveys import study as effort_study
 
 page = Page("effort_mortality", assessment, final_year, overrides)
 tables = page.assessment.tables

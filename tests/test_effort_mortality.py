@@ -15,12 +15,13 @@ import lib
 from lib.biology.selectivity import logistic
 from lib.inputs.errors import InputError
 from lib.management.effort_options import best_spread, effort_options
-from lib.models import survey_catches, two_surveys
-from lib.models.effort_study import species_studies
-from lib.models.fishing_mortality import fit_f_at_age, mean_effort
-from lib.models.survey_simulation import recovery, redrawn
 from lib.publish.checks import check
 from lib.publish.simulate import simulated_tables
+from lib.surveys import catches as survey_catches
+from lib.surveys import model as two_surveys
+from lib.surveys.fishing_mortality import fit_f_at_age, mean_effort
+from lib.surveys.simulation import recovery, redrawn
+from lib.surveys.study import species_studies
 
 FOLDER = ROOT / "data/pilbara-1996"
 TRUTH = {"catchability": 5e-4, "apparent_mortality": 0.1, "diffusion": 0.4}

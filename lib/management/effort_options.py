@@ -13,7 +13,7 @@ from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import slug
 from lib.inputs.tables.cross_checks import crossed, matched, refuse
 from lib.management.per_recruit_points import check_stock, f_at_slope, per_recruit
-from lib.models.effort_study import CHAPTER, SpeciesStudy, mean_efforts, published_f, species_studies, study_of
+from lib.surveys.study import CHAPTER, SpeciesStudy, mean_efforts, published_f, species_studies, study_of
 
 OPTION_TABLES = ("area_effort", "area_catch_rates", "effort_options")
 

@@ -12,7 +12,7 @@ from lib.estimation.recorded import Numeric
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.settings.per_recruit import SelectivitySettings
-from lib.models.effort_study import SpeciesStudy, species_studies, study_of
+from lib.surveys.study import SpeciesStudy, species_studies, study_of
 
 GREATEST_F = 10.0
 _SEARCHED = np.append(0, np.geomspace(1e-3, GREATEST_F, 120))

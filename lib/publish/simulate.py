@@ -13,8 +13,8 @@ from lib.inputs.locations import find_folder
 from lib.models.age_cases import simulate_ages
 from lib.models.integrated_simulation import INTEGRATED_SIMULATORS
 from lib.models.stock_cases import STOCK_SIMULATORS
-from lib.models.survey_simulation import SURVEY_SIMULATORS
 from lib.models.variation_simulation import VARIATION_SIMULATORS
+from lib.surveys.simulation import SURVEY_SIMULATORS
 
 # By table name. Each is given the assessment without its seeded tables, and rounds what it draws.
 SIMULATORS: dict[str, Callable[[Assessment, np.random.Generator], pd.DataFrame]] = {

@@ -7,11 +7,11 @@ from scipy import stats
 from lib.biology.selectivity import logistic
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
-from lib.models.effort_study import SpeciesStudy
-from lib.models.two_surveys import SurveyFit, margin
 from lib.report import charts, survey_charts
 from lib.report.page import Page
 from lib.report.wording import BLANK, count, number, percent
+from lib.surveys.model import SurveyFit, margin
+from lib.surveys.study import SpeciesStudy
 
 Studies = dict[str, SpeciesStudy]
 AGE, F = "Age (years)", "F (per year)"

@@ -12,7 +12,7 @@ from lib.estimation.objective import Evaluation
 from lib.estimation.parameters import Parameter, Values
 from lib.estimation.recorded import Numeric
 from lib.estimation.replay import Floats
-from lib.models.two_surveys import logistic_ages, logistic_parameters
+from lib.surveys.model import logistic_ages, logistic_parameters
 
 
 def mean_effort(effort_hours: Floats, density: Floats) -> tuple[float, float]:

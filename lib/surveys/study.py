@@ -14,9 +14,9 @@ from lib.inputs.errors import InputError
 from lib.inputs.names import listed, slug, year_ranges
 from lib.inputs.settings.per_recruit import OLDEST_AGE_YEARS
 from lib.inputs.tables.cross_checks import matched, refuse
-from lib.models.fishing_mortality import fishing_mortality, fit_f_at_age, mean_effort
-from lib.models.survey_catches import Cohorts, Survey, scaled_catch
-from lib.models.two_surveys import SurveyFit, fit_all_ages, fit_one_age, margin
+from lib.surveys.catches import Cohorts, Survey, scaled_catch
+from lib.surveys.fishing_mortality import fishing_mortality, fit_f_at_age, mean_effort
+from lib.surveys.model import SurveyFit, fit_all_ages, fit_one_age, margin
 
 SURVEY_TABLES = ("tows", "tow_lengths", "aged_fish")
 LEAST_GRIDS = 8

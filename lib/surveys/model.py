@@ -13,7 +13,7 @@ from lib.estimation.objective import Evaluation
 from lib.estimation.parameters import Parameter, Values
 from lib.estimation.recorded import Numeric
 from lib.estimation.replay import Floats
-from lib.models.survey_catches import Cohorts
+from lib.surveys.catches import Cohorts
 
 CONFIDENCE = 0.9
 # From parameter values: q and M* by cohort, and the quantities to report.

@@ -11,8 +11,8 @@ from lib.biology.schedules import StockBiology, biology_of
 from lib.biology.selectivity import logistic
 from lib.inputs.assessment import Assessment
 from lib.inputs.settings.effort_mortality import SurveySimulation
-from lib.models.effort_study import SURVEY_TABLES, SpeciesStudy, mean_efforts, read_densities, read_grids
-from lib.models.two_surveys import exchange_matrix, margin, predict, rates_at_age
+from lib.surveys.model import exchange_matrix, margin, predict, rates_at_age
+from lib.surveys.study import SURVEY_TABLES, SpeciesStudy, mean_efforts, read_densities, read_grids
 
 PLACE = ("effort_mortality", "simulation")
 DISTANCE_SPREAD = 0.2
