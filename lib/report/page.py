@@ -3,6 +3,7 @@
 import functools
 import inspect
 import math
+import pkgutil
 import tempfile
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -23,6 +24,21 @@ from lib.report import charts, contents
 from lib.report.blocks import MIME_TYPE, Block, narrative_html, to_html
 from lib.report.notebooks import ExecutedChapter
 from lib.report.table_blocks import table_block
+
+
+def _definition(function: Callable[..., Any] | str) -> Any:
+    """The object whose source is to be shown: found by name if need be, and taken out of a property."""
+    found: Any = function
+    if isinstance(function, str):
+        try:
+            found = pkgutil.resolve_name(function)
+        except (ImportError, AttributeError) as error:
+            raise ValueError(f"The source of {function} cannot be shown: {error}.") from error
+    if isinstance(found, property):
+        return found.fget
+    if isinstance(found, functools.cached_property):
+        return found.func
+    return found
 
 
 class Page:
@@ -80,9 +96,15 @@ class Page:
         if markdown := self.assessment.narratives.get(self.chapter):
             self._show(kind="narrative", html=narrative_html(markdown))
 
-    def code(self, *functions: Callable[..., Any]) -> None:
-        source = "\n\n".join(textwrap.dedent(inspect.getsource(function)) for function in functions)
-        self._show(kind="code", names=", ".join(function.__name__ for function in functions), source=source)
+    def code(self, *functions: Callable[..., Any] | str) -> None:
+        """Show the source of functions, methods or classes, collapsed.
+
+        Each is the object itself or its dotted name, such as "lib.catch.filling.interpolate".
+        """
+        definitions = [_definition(function) for function in functions]
+        names = ", ".join(definition.__name__ for definition in definitions)
+        source = "\n\n".join(textwrap.dedent(inspect.getsource(definition)) for definition in definitions)
+        self._show(kind="code", names=names, source=source)
 
     def omit_section(self) -> None:
         """Leave the current `##` section out of the site and the PDF."""
