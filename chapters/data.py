@@ -24,7 +24,7 @@ import pandas as pd
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed, year_ranges
 from lib.inputs.provenance import sourced_settings
-from lib.publish.checks import input_notes
+from lib.publish.checks import input_notes, input_warnings
 from lib.report import charts
 from lib.report.page import Page
 from lib.report.wording import BLANK
@@ -52,7 +52,7 @@ if tables:
     page.table("inputs", pd.DataFrame(rows), "The input tables.", None)
     tally = pd.Series([table.basis.value for table in tables]).value_counts()
     page.say(f"Of the tables, {listed(f'{n} ' + ('is ' if n == 1 else 'are ') + basis for basis, n in tally.items())}.")
-    for note in input_notes(page.assessment):
+    for note in input_notes(page.assessment) + input_warnings(page.assessment):
         page.say(note, tone="warning")
     for table in tables:
         if table.kind != "fish" and not table.confidential and 0 < len(table.rows) <= 1000:

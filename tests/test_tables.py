@@ -99,3 +99,18 @@ def test_damaged_files_are_refused_or_give_sound_rows(damage, with_header):
         rows = read(b"year,catch_t\n2001,5\n" * with_header + damage).rows
         assert rows["year"].is_unique
         assert (rows["catch_t"] >= 0).all()
+
+
+def test_an_index_keeps_blank_and_zero_cvs_and_blank_timings():
+    rows = read("year,index,cv,timing\n2001,1,0,0.5\n2002,2,,\n", "index").rows
+    assert rows[["cv", "timing"]].fillna(-1).to_numpy().tolist() == [[0, 0.5], [-1, -1]]
+
+
+def test_a_plus_group_is_the_last_class_of_its_sample():
+    rows = read("year,fleet,age,percent,sample_size\n2001,A,9,40,80\n2001,A,10+,60,80\n2001,B,12,100,\n", "ages").rows
+    assert rows["age_years"].tolist() == [9, 10, 12]
+    assert rows["plus_group"].tolist() == [False, True, False]
+    assert rows["fish"].tolist() == pytest.approx([0.4, 0.6, 1])
+    assert read("year,length_cm,fish\n2001,55,1\n2001,60+,2\n", "lengths").rows["length_cm"].tolist() == [55, 60]
+    with pytest.raises(InputError, match=r"row 2, .*plus group must be the last"):
+        read("year,age,count\n2001,9+,1\n2001,10,2\n", "ages")

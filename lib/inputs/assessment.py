@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, get_args
 
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.locations import SETTINGS_FILE, find_folder
-from lib.inputs.names import slug
+from lib.inputs.names import Names, slug
 from lib.inputs.settings.catch_history import FinancialToCalendar, SplitRegions
 from lib.inputs.settings.file import Place, SettingsFile, merge, read_settings
 from lib.inputs.settings.whole import Chapter, Settings, TableSettings
@@ -33,6 +33,7 @@ class Assessment:
     narratives: dict[str, str]  # Markdown, by chapter
     contents: dict[str, bytes]  # of every file read, by path inside the folder
     only_case: tuple[str, str] | None = None
+    names: Names = field(default_factory=Names)  # of regions, sectors, fleets and so on: as typed, and in result keys
 
     @property
     def chapters(self) -> set[str]:
@@ -121,7 +122,9 @@ def read_folder(
 
     tables = _note_financial_years(_match_regions(tables, settings), settings)
     name = Path(os.path.abspath(folder)).name  # noqa: PTH100 - resolve() would follow a link and change the name
-    loaded = Assessment(name, settings, file, tables, None, overrides, narratives, contents)
+    loaded = Assessment(
+        name, settings, file, tables, None, overrides, narratives, contents, names=_names(tables, settings)
+    )
     if final_year is None:
         return loaded
     ends = [t.rows["year"].max() + t.financial_years for t in tables.values() if t.kind == "catch"]
@@ -157,6 +160,14 @@ def _table_kinds(settings: Settings, file: SettingsFile) -> dict[str, str]:
         if name not in kinds:
             raise InputError(file.problem(("tables", name), f"nothing reads this table. {suggest(name, kinds)}"))
     return {name: kinds[name] for name in settings.tables}
+
+
+def _names(tables: dict[str, Table], settings: Settings) -> Names:
+    by_column = {"region": list(settings.regions)}
+    for table in tables.values():
+        for column in table.rows.select_dtypes("str"):
+            by_column.setdefault(column, []).extend(table.rows[column].unique())
+    return Names.of(by_column.values())
 
 
 def _match_regions(tables: dict[str, Table], settings: Settings) -> dict[str, Table]:

@@ -44,12 +44,16 @@ CHECKS: dict[str, Callable[[Assessment], object]] = {
 
 
 def input_notes(assessment: Assessment) -> list[str]:
-    """Whatever in the tables was passed over, guessed or taken as zero, and what looks like a slip."""
+    """Whatever in the tables was passed over, guessed or taken as zero."""
     notes = [note for table in assessment.tables.values() for note in table.notes]
-    notes += unit_slips(assessment.tables.values(), assessment.settings.biology)
     guessed = [name for name, content in assessment.contents.items() if encoding_is_guessed(content)]
     notes += [f"{name}: read as Windows-1252. If its names look wrong, save it as UTF-8." for name in guessed]
     return notes + list(catch_history(assessment).notes if has_catch(assessment) else ())
+
+
+def input_warnings(assessment: Assessment) -> list[str]:
+    """What is doubtful in the inputs, as plain sentences. Each names the setting that says what is meant."""
+    return unit_slips(assessment.tables.values(), assessment.settings.biology)
 
 
 def check(assessment: Assessment) -> list[str]:
@@ -58,6 +62,7 @@ def check(assessment: Assessment) -> list[str]:
     assessment = with_stand_in_index(assessment)
     try:
         notes += input_notes(assessment)
+        notes += [f"warning: {warning}" for warning in input_warnings(assessment)]
     except InputError as error:
         problems += error.problems
     failed: set[str] = set()

@@ -61,13 +61,13 @@ def _tables() -> Iterator[str]:
     for name, kind in KINDS.items():
         needed, optional = (
             [
-                " or ".join(f"`{h}`" for h in (c.name, *c.other_units))
+                " or ".join(f"`{h}`" for h in c.headings)
                 for c in kind.columns
                 if c.required == required and c.name not in kind.one_of
             ]
             for required in (True, False)
         )
-        either = [h for c in kind.columns if c.name in kind.one_of for h in (c.name, *c.other_units)]
+        either = [h for c in kind.columns if c.name in kind.one_of for h in c.headings]
         needed += [" or ".join(f"`{h}`" for h in either)] * bool(either)
         optional += ["`[<measure>_]length_mm` or `_cm`"] * kind.takes_lengths
         title = f"`{name}`" if name in NAMED_FOR_THEIR_KIND else kind.description

@@ -143,7 +143,7 @@ class Page:
         reason: str = "",
     ) -> None:
         """Add to results.json. `key` is the parts after the chapter's name; empty parts are left out."""
-        parts = filter(None, map(slug, [key] if isinstance(key, str) else key))
+        parts = filter(None, map(self.assessment.names.key, [key] if isinstance(key, str) else key))
         name = ".".join([self.chapter, *parts])
         if value is None and not reason:
             raise ValueError(f"{name} has no value, and no reason for that")

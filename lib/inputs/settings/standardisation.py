@@ -4,13 +4,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from lib.inputs.names import slug
+from lib.inputs.names import snake_case
 from lib.inputs.settings.schema import Key, Label, NonNegative, Number, Positive, Section, Sourced, Year
 from lib.inputs.tables.kinds import Column, Content
 
-Heading = Annotated[Label, AfterValidator(slug)]
+Heading = Annotated[Label, AfterValidator(snake_case)]
 # `grid:site` has a level for each pair: an interaction, or sites nested in grids.
-Factor = Annotated[Label, AfterValidator(lambda name: ":".join(map(slug, name.split(":"))))]
+Factor = Annotated[Label, AfterValidator(lambda name: ":".join(map(snake_case, name.split(":"))))]
 FamilyName = Literal["lognormal", "quasi-poisson", "quasi-negative-binomial", "poisson", "gamma", "two-part"]
 FROM_DATE = ("year", "month")
 

@@ -10,7 +10,7 @@ from lib.inputs.names import slug
 from lib.inputs.settings.schema import FIRST_YEAR, LAST_YEAR
 from lib.inputs.tables.kinds import Content
 
-NUMERIC: tuple[Content, ...] = ("number", "non-negative", "positive", "count")
+NUMERIC: tuple[Content, ...] = ("number", "non-negative", "positive", "count", "share")
 _MISSING = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "-999", "−999", "-999.0", "-9999"}
 _FLAGS = dict.fromkeys(["1", "1.0", "true", "yes", "y"], 1.0) | dict.fromkeys(["0", "0.0", "false", "no", "n"], 0.0)
 _SEXES = (
@@ -80,6 +80,8 @@ def parse(cells: pd.Series, content: Content, decimal: str) -> tuple[pd.Series, 
         faults["is negative"] = values < 0
     if content == "positive":
         faults["is zero, but must be above zero. Leave it blank if there was no measurement"] = values == 0
+    if content == "share":
+        faults["is above 1, but must be a share of the year, such as 0.5 for the start of July"] = values > 1
     if content == "count":
         faults["is not a whole number"] = values % 1 > 0
     return values, faults

@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass, field
 from typing import Literal
 
-Content = Literal["year", "date", "label", "text", "number", "non-negative", "positive", "count", "flag", "sex"]
+Content = Literal[
+    "year", "date", "label", "text", "number", "non-negative", "positive", "count", "share", "flag", "sex"
+]
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,13 @@ class Column:
     required: bool = True
     blanks: Literal["refuse", "keep", "skip row"] = "refuse"
     other_units: dict[str, float] = field(default_factory=dict)  # heading: factor to this column's unit
+    stand_ins: dict[str, float] = field(default_factory=dict)  # the same, for headings read if none of those is there
+    takes_plus: bool = False  # the last class of a sample may be written as 10+
+
+    @property
+    def headings(self) -> dict[str, float]:
+        """Every heading that the column may have, with the factor to its unit."""
+        return {self.name: 1} | self.other_units | self.stand_ins
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,16 @@ YEAR = Column("year", "year")
 REGION = Column("region", "label", required=False)
 STATUS = Column("status", "label", required=False)  # of the ground sampled: open, closed
 AGE = Column("age_years", "non-negative")
+FLEET = Column("fleet", "label", required=False)
+INDEX_COLUMNS = (
+    Column("index", "positive", blanks="skip row"),
+    Column("cv", "non-negative", required=False, blanks="keep"),
+    Column("timing", "share", required=False, blanks="keep"),  # the share of the year that has passed
+)
+# The columns of age and length compositions.
+AGE_CLASS = Column("age_years", "count", stand_ins={"age": 1}, takes_plus=True)
+FISH = Column("fish", "non-negative", stand_ins={"count": 1, "share": 1, "proportion": 1, "percent": 0.01})
+SAMPLE_SIZE = Column("sample_size", "positive", required=False, blanks="keep")
 
 KINDS = {
     "catch": Kind(
@@ -57,8 +76,7 @@ KINDS = {
             YEAR,
             Column("region", "label", required=False, blanks="keep"),  # blank: the whole stock
             Column("series", "label", required=False),
-            Column("index", "positive", blanks="skip row"),
-            Column("cv", "positive", required=False),
+            *INDEX_COLUMNS,
         ),
         unique=("year", "region", "series"),
     ),
@@ -92,8 +110,8 @@ KINDS = {
     ),
     "ages": Kind(
         "Ages of sampled fish",
-        (YEAR, REGION, STATUS, Column("age_years", "count"), Column("fish", "non-negative")),
-        unique=("year", "region", "status", "age_years"),
+        (YEAR, REGION, STATUS, FLEET, AGE_CLASS, FISH, SAMPLE_SIZE),
+        unique=("year", "region", "status", "fleet", "age_years"),
     ),
     "age_samples": Kind(
         "Numbers of fish aged",

@@ -1,16 +1,16 @@
 """The kinds of table that the integrated model reads."""
 
-from lib.inputs.tables.kinds import YEAR, Column, Kind
+from lib.inputs.tables.kinds import AGE_CLASS, FISH, FLEET, SAMPLE_SIZE, YEAR, Column, Kind
 
-FLEET = Column("fleet", "label", required=False)
-LENGTH_BIN = Column("length_cm", "positive", other_units={"length_mm": 0.1})  # its lower edge
-FISH = Column("fish", "non-negative", other_units={"count": 1})
+LENGTH_BIN = Column("length_cm", "positive", other_units={"length_mm": 0.1}, takes_plus=True)  # its lower edge
 
 INTEGRATED_KINDS = {
-    "lengths": Kind("Lengths of sampled fish", (YEAR, FLEET, LENGTH_BIN, FISH), unique=("year", "fleet", "length_cm")),
+    "lengths": Kind(
+        "Lengths of sampled fish", (YEAR, FLEET, LENGTH_BIN, FISH, SAMPLE_SIZE), unique=("year", "fleet", "length_cm")
+    ),
     "age_at_length": Kind(
         "Ages of sampled fish, by length",
-        (YEAR, FLEET, LENGTH_BIN, Column("age_years", "count", other_units={"age": 1}), FISH),
+        (YEAR, FLEET, LENGTH_BIN, AGE_CLASS, FISH, SAMPLE_SIZE),
         unique=("year", "fleet", "length_cm", "age_years"),
     ),
     "sample_sizes": Kind(

@@ -1,6 +1,6 @@
 """The tables of the multi-stock model, in which a stock is one species in one region."""
 
-from lib.inputs.tables.kinds import REGION, YEAR, Column, Kind
+from lib.inputs.tables.kinds import AGE_CLASS, FISH, INDEX_COLUMNS, REGION, SAMPLE_SIZE, YEAR, Column, Kind
 
 _STOCK = (YEAR, Column("species", "label"), REGION)
 _UNIQUE = ("year", "species", "region")
@@ -8,12 +8,12 @@ _UNIQUE = ("year", "species", "region")
 STOCK_KINDS = {
     "stock_index": Kind(
         "Catch rates by species",
-        (*_STOCK, Column("index", "positive", blanks="skip row"), Column("cv", "positive", required=False)),
+        (*_STOCK, *INDEX_COLUMNS),
         unique=_UNIQUE,
     ),
     "stock_ages": Kind(
         "Ages by species",
-        (*_STOCK, Column("age_years", "count"), Column("fish", "non-negative")),
+        (*_STOCK, AGE_CLASS, FISH, SAMPLE_SIZE),
         unique=(*_UNIQUE, "age_years"),
     ),
     "stock_sampling": Kind(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lib.inputs.basis import Basis
 from lib.inputs.errors import MOST_PROBLEMS_SHOWN, InputError, suggest
-from lib.inputs.names import listed, slug
+from lib.inputs.names import listed, snake_case
 from lib.inputs.settings.standardisation import FROM_DATE
 from lib.inputs.settings.whole import TableSettings
 from lib.inputs.tables import cells as cell_parsing
@@ -58,10 +58,10 @@ def read_table(
 ) -> Table:
     """`named` are the columns of a kind that leaves them to the settings."""
     kind = replace(KINDS[kind_name], columns=KINDS[kind_name].columns + named)
-    renamed = {slug(theirs): slug(ours) for ours, theirs in settings.columns.items()}
+    renamed = {snake_case(theirs): snake_case(ours) for ours, theirs in settings.columns.items()}
 
     def our_heading(heading: str) -> str:
-        return renamed.get(slug(heading), slug(heading))
+        return renamed.get(snake_case(heading), snake_case(heading))
 
     sheet = read_sheet(path, content, settings.sheet, lambda heading: bool(_column_for(our_heading(heading), kind)))
     table = Table(name, kind_name, path, settings, pd.DataFrame())
@@ -107,23 +107,25 @@ def _with_calendar(table: Table, rows: pd.DataFrame, kind: Kind, header_row: int
 
 
 def _column_for(heading: str, kind: Kind) -> Column | None:
-    known = (column for column in kind.columns if heading == column.name or heading in column.other_units)
+    known = (column for column in kind.columns if heading in column.headings)
     return next(known, length_column(heading) if kind.takes_lengths else None)
 
 
 def _match_columns(table: Table, kind: Kind, sheet: Sheet, headings: list[str]) -> dict[int, Column]:
     """The columns that the file has, by position."""
     columns = {i: column for i, heading in enumerate(headings) if (column := _column_for(heading, kind))}
+    own = {column.name for i, column in columns.items() if headings[i] not in column.stand_ins}
+    columns = {i: c for i, c in columns.items() if headings[i] not in c.stand_ins or c.name not in own}
     present = [column.name for column in columns.values()]
     found = f"The headings are: {', '.join(filter(None, sheet.headings))}."
     if table.confidential and len(columns) < 2:
         found = "The row of headings may be missing."  # so this row may be a record
-    valid = [heading for column in kind.columns for heading in (column.name, *column.other_units)]
+    valid = [heading for column in kind.columns for heading in column.headings]
     causes = []
     for ours, theirs in table.settings.columns.items():
-        if not _column_for(slug(ours), kind):
+        if not _column_for(snake_case(ours), kind):
             causes.append(f"`columns` names '{ours}', which this kind of table does not have. {suggest(ours, valid)}")
-        elif slug(theirs) not in map(slug, sheet.headings):
+        elif snake_case(theirs) not in map(snake_case, sheet.headings):
             causes.append(f"`columns` names the heading '{theirs}', which is not here. {found}")
     for group in [*((column.name,) for column in kind.columns if column.required), *filter(None, [kind.one_of])]:
         if not causes and not set(group) & set(present):
@@ -156,8 +158,12 @@ def _parse_columns(table: Table, sheet: Sheet, headings: list[str], columns: dic
         raise InputError(table.problem(cause, row))
 
     rows, problems = pd.DataFrame(index=sheet.cells.index), []
+    with_plus = {}
     for position, column in columns.items():
         cells, heading = sheet.cells[position], sheet.headings[position]
+        if column.takes_plus and (plus := cells.str.endswith("+")).any():
+            cells = cells.str.removesuffix("+").str.strip()
+            with_plus[column.name] = plus
         different, spread = cell_parsing.distinct(cells)
         blank = cell_parsing.is_missing(different, column.content)
         parsed, faults = cell_parsing.parse(different[~blank], column.content, decimal)
@@ -173,13 +179,19 @@ def _parse_columns(table: Table, sheet: Sheet, headings: list[str], columns: dic
                 cells.index[cells.isin(different[mask.index[mask]])][: MOST_PROBLEMS_SHOWN + 1] if mask.any() else []
             )
             problems += [(row, heading, f"{_quoted(table, cells[row])} {fault}.") for row in faulty]
-        factor = column.other_units.get(headings[position])
-        rows[column.name] = values * factor if factor else values
+        factor = column.headings[headings[position]]
+        rows[column.name] = values * factor if factor != 1 else values
         if column.content in ("label", "text"):
             rows[column.name] = rows[column.name].fillna("").astype(str)
     if problems:
         in_order = sorted(problems, key=lambda problem: problem[0])
         raise InputError(*(table.problem(cause, row, heading) for row, heading, cause in in_order))
+    for name, plus in with_plus.items():
+        sample = [rows[key] for key in KINDS[table.kind].unique if key in rows and key not in (name, "age_years")]
+        for row in rows.index[plus & (rows[name] < rows[name].groupby(sample).transform("max"))]:
+            raise InputError(table.problem("a plus group must be the last class of its sample.", row, name))
+    if "age_years" in with_plus:
+        rows["plus_group"] = with_plus["age_years"]
     return rows.astype({"year": int}) if "year" in rows else rows
 
 
