@@ -24,7 +24,7 @@ import pandas as pd
 
 from lib.inputs.basis import Basis, weakest
 from lib.management import effort_options
-from lib.report import option_results, survey_charts, survey_results
+from lib.report import charts, option_results, survey_results
 from lib.report.page import Page
 from lib.report.survey_results import plus_minus
 from lib.surveys import catches as survey_catches
@@ -58,7 +58,7 @@ if "grids" in tables:
     caption = "Effort by grid." + " A question mark is a grid whose effort is not known." * int(
         grids["Hours"].isna().any()
     )
-    page.figure("effort_map", survey_charts.grid_map(grids, "Hours"), caption, tables["grids"].basis)
+    page.figure("effort_map", charts.grid_map(grids, "Hours"), caption, tables["grids"].basis)
     efforts = effort_study.mean_efforts(page.assessment)
     for species, effort in efforts.items():
         page.record(("mean_effort_hours", species), effort.hours, effort.basis, "hours", np.sqrt(effort.variance))

@@ -29,7 +29,7 @@ from lib.management import closed_loop, mse_kernels, performance, procedures
 from lib.management.mse import Plan
 from lib.management.projections import NoPlausibleDrawsError
 from lib.models.protocol import resume
-from lib.report import charts, mse_charts, mse_results
+from lib.report import charts, mse_results
 from lib.report.page import Page
 from lib.report.wording import percent
 
@@ -112,7 +112,7 @@ else:
 if outcomes:
     page.code(performance.Performance.of, performance.swings)
     table, YIELD = mse_results.table(outcomes, names), mse_results.YIELD
-    whole = table[table["Region"] == mse_charts.WHOLE_FISHERY].drop(columns="Region")
+    whole = table[table["Region"] == charts.WHOLE_FISHERY].drop(columns="Region")
     limit = percent(page.assessment.settings.reference_points.limit)
     caption = f"The whole fishery. The limit is {limit} of unfished {plan.case.model.measure}."
     page.table(
@@ -124,7 +124,7 @@ if outcomes:
         download=whole,
     )
     page.table("regions", table, "The same by region.", basis, decimals=1, folded=True)
-    chart = mse_charts.trade_off(table, YIELD, list(mse_results.HEADINGS.values())[1:4])
+    chart = charts.trade_off(table, YIELD, list(mse_results.HEADINGS.values())[1:4])
     page.figure("trade_off", chart, "What each scenario's yield costs. Lower and further right is better.", basis)
     tried = {key: own for key, own in outcomes.items() if not plan.scenarios[key].settings.remedy_for} or outcomes
     on_stocks, on_catch = mse_results.findings(tried, names)
@@ -143,11 +143,11 @@ else:
 # %%
 if outcomes:
     key = next((key for key in outcomes if plan.scenarios[key].procedure), next(iter(outcomes)))
-    chart = mse_charts.trajectories({names[own]: outcomes[own] for own in (key, *outcomes)})
+    chart = charts.trajectories({names[own]: outcomes[own] for own in (key, *outcomes)})
     caption = "The mean, the band that holds 90% of runs, and one run. On the website, menus choose what is shown."
     page.figure("trajectories", chart, caption, basis)
     own = outcomes[key]
-    paths = {mse_charts.MEAN: own.catch_t.mean(axis=1), mse_charts.ONE_RUN: own.catch_t[:, own.typical_run]}
+    paths = {charts.MEAN: own.catch_t.mean(axis=1), charts.ONE_RUN: own.catch_t[:, own.typical_run]}
     lines = (
         pd.concat(
             pd.DataFrame({"Year": own.years, "Catch (t)": path[:, i], "Line": line, "Region": region})

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import vl_convert
 
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import InputError
@@ -177,7 +176,7 @@ def _trajectories(old: StoredResults, new: StoredResults) -> Iterator[Block]:
     determined = [pair for pair in _paired_findings(old, new) if any(finding.stock for finding in pair)]
     for number, pair in enumerate(determined, 1):
         paths = [f.stock.path(axis).assign(Results=side) for side, f in zip(SIDES, pair, strict=True) if f.stock]
-        spec = charts.curves(pd.concat(paths), "Year", axis, colour="Results")
+        spec = charts.specification(charts.curves(pd.concat(paths), "Year", axis, colour="Results"))
         missing = "".join(
             f" The {side.lower()} fit is not determined." for side, f in zip(SIDES, pair, strict=True) if not f.stock
         )
@@ -188,7 +187,7 @@ def _trajectories(old: StoredResults, new: StoredResults) -> Iterator[Block]:
             "caption": f"{_named(pair[1])}, with any 95% intervals.{missing}",
             "basis": weakest(*(finding.basis for finding in pair)),
             "spec": spec,
-            "svg": vl_convert.vegalite_to_svg(charts.without_hover(spec)),
+            "svg": charts.to_svg(spec),
         }
 
 

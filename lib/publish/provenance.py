@@ -22,6 +22,7 @@ PACKAGES = (
         "arviz",
         "pydantic",
         "python-calamine",
+        "altair",
         "vl-convert-python",
     ),
     *("jupyter-book", "jupytext", "papermill", "pypandoc_binary", "typst"),

@@ -10,7 +10,7 @@ from lib.inputs.names import listed
 from lib.management import performance
 from lib.management.mse import Draws, Plan
 from lib.management.performance import Performance
-from lib.report.mse_charts import WHOLE_FISHERY
+from lib.report.charts import WHOLE_FISHERY
 from lib.report.page import Page
 from lib.report.scorecard import CHECKS
 from lib.report.wording import count, percent, title

@@ -6,7 +6,7 @@ import pandas as pd
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
 from lib.management.effort_options import OPTION_TABLES, Options
-from lib.report import survey_charts
+from lib.report import charts
 from lib.report.page import Page
 from lib.report.wording import number, percent
 
@@ -136,7 +136,7 @@ def summarise(page: Page, options: Options, relative_margin: float | None) -> No
     page.key_figures(figures)
     share = "Fishing mortality (% of F0.1)"
     marks = (100 * ratios).rename_axis(index="Species", columns="Effort").stack().reset_index(name=share)
-    chart = survey_charts.against_limit(marks, share, "Effort", "Species", 100)
+    chart = charts.against_limit(marks, share, "Effort", "Species", 100)
     page.figure("against_f01", chart, "A species to the right of the line is fished too hard.", options.basis)
     frame = ratios.map(lambda ratio: f"{ratio:.0%}")
     frame.loc["Hours, all areas"] = hours.sum(axis=1).map(number)

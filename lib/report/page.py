@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
-import vl_convert
 from IPython.display import display
 
 from lib.inputs.assessment import load
@@ -111,9 +110,11 @@ class Page:
         self._show(kind="omit")
 
     def figure(self, name: str, chart: charts.Chart, caption: str, basis: Basis | None) -> None:
-        svg = vl_convert.vegalite_to_svg(charts.without_hover(chart))
+        """Show any Altair chart, or a Vega-Lite specification, as a numbered figure."""
+        spec = charts.specification(chart)
+        svg = charts.to_svg(spec)
         label = self._label("Figure", name)
-        self._show(kind="figure", name=slug(name), label=label, caption=caption, basis=basis, spec=chart, svg=svg)
+        self._show(kind="figure", name=slug(name), label=label, caption=caption, basis=basis, spec=spec, svg=svg)
 
     def table(
         self,

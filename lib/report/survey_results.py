@@ -7,7 +7,7 @@ from scipy import stats
 from lib.biology.selectivity import logistic
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
-from lib.report import charts, survey_charts
+from lib.report import charts
 from lib.report.page import Page
 from lib.report.wording import BLANK, count, number, percent
 from lib.surveys.model import SurveyFit, margin
@@ -139,7 +139,7 @@ def residual_figures(page: Page, studies: Studies) -> None:
     caption = (
         "Each grid's mean residual over cohorts. A patch of one colour is a place that the model does not explain."
     )
-    return page.figure("residual_map", survey_charts.grid_map(means, residual, "Species", True), caption, basis)
+    return page.figure("residual_map", charts.grid_map(means, residual, "Species", True), caption, basis)
 
 
 def f_figure(page: Page, name: str, f: pd.DataFrame, curves: pd.DataFrame | None, caption: str, basis: Basis) -> None:
@@ -147,7 +147,7 @@ def f_figure(page: Page, name: str, f: pd.DataFrame, curves: pd.DataFrame | None
     titles = {"species": "Species", "age_years": AGE, "f": F}
     points = f.assign(lower=f["f"] - f["f_margin"], upper=f["f"] + f["f_margin"]).rename(columns=titles)
     lines = None if curves is None else curves.rename(columns=titles)
-    page.figure(name, survey_charts.error_bars(points, lines, AGE, F, "Species"), caption, basis)
+    page.figure(name, charts.error_bars(points, lines, AGE, F, "Species"), caption, basis)
 
 
 def report_curves(page: Page, studies: Studies) -> None:

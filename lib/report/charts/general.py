@@ -1,0 +1,205 @@
+"""The charts that many chapters use: curves, stacked bars, the phase plot, and the years that inputs cover."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from lib.report.charts.layers import (
+    FITTED_SCALE,
+    FacetChart,
+    LayerChart,
+    assemble,
+    by_group,
+    colours,
+    layer,
+    stack_rows,
+    tooltips,
+    unchecked,
+    x_axis,
+    y_axis,
+)
+from lib.report.charts.theme import COLOURS, DASHES, GREY, HEIGHT, HOVER, WIDTH
+
+INTERVAL = {"lower": "Lower 95%", "upper": "Upper 95%"}
+BOTH_BAD, ONE_BAD, NEITHER_BAD = "#f6d5c3", "#fbf0d0", "#d5ebf5"
+
+
+@unchecked
+def curves(
+    lines: pd.DataFrame | None,
+    x: str,
+    y: str,
+    points: pd.DataFrame | None = None,
+    colour: str | None = None,
+    panel: str | None = None,
+    size: str | None = None,
+    levels: Mapping[str, float] | None = None,
+    log_x: bool = False,
+    share_y: bool = True,
+    y_limit: float | None = None,
+    marked: bool = False,
+    height: int = HEIGHT,
+    error_bars: bool = False,
+) -> LayerChart | FacetChart:
+    """Lines, observations as points, or both. A line breaks where its value is blank.
+
+    Args:
+        lines: The rows of the lines. With the columns `lower` and `upper`, each line has a band.
+        x: The column to plot across, whose name is the axis title.
+        y: The column to plot upwards.
+        points: The rows of the points.
+        colour: The column that tells lines, and points if they have it, apart.
+        panel: The column that divides the chart into panels.
+        size: The column of `points` that sets their area.
+        levels: Horizontal lines, by their labels.
+        log_x: Whether the horizontal axis is logarithmic.
+        share_y: Whether all panels have the same vertical scale.
+        y_limit: The furthest from zero that the vertical axis may reach.
+        marked: Whether each value on a line is marked.
+        height: In pixels, for a chart of one panel.
+        error_bars: Whether points that have `lower` and `upper` get a bar between them.
+    """
+    fields = {"x": x, "y": y, "group": colour, "panel": panel}
+    rows = stack_rows({"line": lines, "point": points}, fields | {"size": size})
+    groups = _groups(rows)
+    across = x_axis("x", x, type="log", nice=False) if log_x else x_axis("x", x, **FITTED_SCALE)
+    position: dict[str, Any] = {"x": across, "y": y_axis("y", y, **_limited(rows["y"], y_limit))}
+    interval: dict[str, Any] = {"x": across, "y": y_axis("lower", y), "y2": alt.Y2(field="upper")}
+    coloured = colours(groups, symbolType="stroke", symbolSize=500, symbolStrokeWidth=2, symbolOpacity=1)
+
+    layers = []
+    if lines is not None:
+        shown = {field: title for field, title in fields.items() if field in rows}
+        if _has_intervals(lines):
+            layers.append(layer("line").mark_area(opacity=0.16).encode(**interval, **coloured))
+            shown |= INTERVAL
+        hover = layer("line").mark_point(size=90, filled=True, opacity=0, clip=True)
+        hover.description = HOVER
+        layers.append(hover.encode(**position, tooltip=tooltips(shown)))
+    if points is not None:
+        shown = {field: title for field, title in (fields | {"size": size}).items() if title in points}
+        styled: dict[str, Any] = dict(coloured) if colour in points else {}
+        if error_bars and _has_intervals(points):
+            bars = layer("point").mark_rule(color=GREY, opacity=0.6, clip=bool(y_limit))
+            layers.append(bars.encode(**interval, **styled))
+            shown |= INTERVAL
+        if size in points:
+            styled["size"] = alt.Size(field="size", type="quantitative", scale=alt.Scale(range=[6, 180]), legend=None)
+        dots = layer("point").mark_point(filled=True, color=GREY, size=26, opacity=0.7 if len(points) < 500 else 0.3)
+        layers.append(dots.encode(**position, **styled, tooltip=tooltips(shown)))
+    if lines is not None:
+        styled = dict(coloured)
+        if len(groups) > 1:
+            styled["strokeDash"] = alt.StrokeDash(**by_group(groups, DASHES))
+        layers.append(layer("line").mark_line(strokeWidth=1.8, clip=bool(y_limit)).encode(**position, **styled))
+    if marked:
+        layers.append(layer("line").mark_point(size=36, opacity=1).encode(**position, **coloured))
+    return assemble(rows, layers + _level_layers(levels or {}), height, share_y)
+
+
+def _groups(rows: pd.DataFrame) -> list[str]:
+    if "group" not in rows or rows["group"].isna().all():
+        return []
+    if isinstance(rows["group"].dtype, pd.CategoricalDtype):  # keeps a group's colour from chart to chart
+        return rows["group"].cat.categories.tolist()
+    return rows["group"].dropna().unique().tolist()
+
+
+def _has_intervals(frame: pd.DataFrame) -> bool:
+    return "lower" in frame and bool(frame["lower"].notna().any())
+
+
+def _limited(values: pd.Series, limit: float | None) -> dict[str, Any]:
+    """A scale that takes in zero and the values, as far as the limit."""
+    if not limit:
+        return {}
+    return {"domain": [min(0, max(values.min(), -limit)), min(limit, values.max())], "nice": False}
+
+
+def _level_layers(levels: Mapping[str, float]) -> list[alt.Chart]:
+    layers = []
+    for label, level in levels.items():
+        # The lowest of several is labelled from below, so that close levels stay legible.
+        shift = 7 if level == min(levels.values()) < max(levels.values()) else -6
+        once = alt.Chart().transform_aggregate(n="count()").encode(y=alt.YDatum(level))
+        layers.append(once.mark_rule(color=GREY, strokeDash=[4, 3]))
+        layers.append(once.mark_text(text=label, x=4, align="left", dy=shift, color=GREY, fontSize=11))
+    return layers
+
+
+@unchecked
+def stacked_bars(frame: pd.DataFrame, y: str, colour: str) -> LayerChart | FacetChart:
+    """A bar for each year, from a frame with years down and groups across.
+
+    `y` is the title of the values, and `colour` says what the groups are.
+    """
+    tops = frame.cumsum(axis=1)
+    rows = pd.concat(
+        pd.DataFrame({"x": frame.index, "y": frame[name], "top": tops[name], "group": name, "layer": "bar"})
+        for name in frame
+    )
+    rows = rows.assign(bottom=rows["top"] - rows["y"], left=rows["x"] - 0.42, right=rows["x"] + 0.42)
+    bars = layer("bar").mark_rect(stroke="white", strokeWidth=0.4)
+    bars = bars.encode(
+        x=x_axis("left", "Year"),
+        x2=alt.X2(field="right"),
+        y=y_axis("top", y),
+        y2=alt.Y2(field="bottom"),
+        tooltip=tooltips({"x": "Year", "group": colour, "y": y}),
+        **colours(list(frame)),
+    )
+    return assemble(rows, [bars])
+
+
+@unchecked
+def phase_plot(frame: pd.DataFrame, x: str, y: str) -> LayerChart | FacetChart:
+    """A path through the years, over quadrants that meet at (1, 1).
+
+    `frame` has the column Year. `x` names its biomass and `y` its fishing pressure, each over its reference point.
+    """
+    fields = {"year": "Year", "x": x, "y": y}
+    rows = stack_rows({"path": frame, "end": frame.iloc[[0, -1]]}, fields)
+    right, top = (math.ceil(max(1.5, 1.08 * rows[axis].max()) * 4) / 4 for axis in "xy")
+    quadrants = pd.DataFrame(
+        [
+            {"x": 0, "x2": 1, "y": 1, "y2": top, "fill": BOTH_BAD},
+            {"x": 1, "x2": right, "y": 1, "y2": top, "fill": ONE_BAD},
+            {"x": 0, "x2": 1, "y": 0, "y2": 1, "fill": ONE_BAD},
+            {"x": 1, "x2": right, "y": 0, "y2": 1, "fill": NEITHER_BAD},
+        ]
+    )
+    position = [x_axis("x", x, domain=[0, right], nice=False), y_axis("y", y, domain=[0, top], nice=False)]
+    corners = [alt.X2(field="x2"), alt.Y2(field="y2"), alt.Fill(field="fill", scale=None)]
+    layers = [
+        layer("quadrant").mark_rect(stroke="white").encode(*position, *corners),
+        layer("path").mark_line(color=GREY, strokeWidth=1).encode(*position, alt.Order(field="year")),
+        layer("path").mark_circle(size=24, opacity=1).encode(*position, tooltip=tooltips(fields)),
+        layer("end").mark_point(size=90, color="black", opacity=1).encode(*position),
+        layer("end").mark_text(dy=-13, fontWeight="bold", color="black").encode(*position, alt.Text(field="year")),
+    ]
+    return assemble(pd.concat([rows, quadrants.assign(layer="quadrant")]), layers, height=300)
+
+
+@unchecked
+def coverage(frame: pd.DataFrame, label: str, colour: str, groups: list[str]) -> LayerChart | FacetChart:
+    """A mark for each year that each input covers.
+
+    `frame` has the column Year, the inputs' names in `label`, and their groups in `colour`. `groups` lists all the
+    groups that there could be, so that each keeps its colour whichever are present.
+    """
+    fields = {"x": "Year", "label": label, "group": colour}
+    rows = stack_rows({"mark": frame}, fields)
+    labels = rows["label"].unique().tolist()
+    legend = alt.Legend(values=[group for group in groups if group in set(rows["group"])])
+    marks = layer("mark").mark_point(filled=True, size=36, opacity=1)
+    marks = marks.encode(
+        x=x_axis("x", "Year"),
+        y=alt.Y(field="label", type="nominal", sort=labels, title=None, axis=alt.Axis(labelLimit=240, grid=True)),
+        color=alt.Color(**by_group(groups, COLOURS), legend=legend),
+        shape=alt.Shape(**by_group(groups, ["circle", "diamond", "triangle"]), legend=legend),
+        tooltip=tooltips(fields),
+    )
+    return assemble(rows, [marks], height=22 * len(labels), width=WIDTH - 150)

@@ -1,0 +1,139 @@
+"""What the charts are assembled from: one table of rows, layers that each draw some of them, and panels."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import altair as alt
+import pandas as pd
+from altair.utils.schemapi import debug_mode
+
+from lib.report.charts.rendering import Specification, specification, themed, to_svg
+from lib.report.charts.theme import COLOURS, HEIGHT, PANEL_COLUMNS, WIDTH
+
+# The title of the caller's column for each field of a chart, or None if the chart does without that field.
+Fields = Mapping[str, str | None]
+NAME_FIELDS = ("group", "panel", "label")
+FITTED_SCALE: dict[str, Any] = {"zero": False, "nice": False, "padding": 8}  # just wide enough for the data
+JUPYTERLAB_MIME_TYPE = "application/vnd.vegalite.v5+json"  # the latest that JupyterLab draws by itself
+
+# Altair checks every object against its schema as it is made, which takes most of a chart's time. This decorator
+# suspends that for one call. The tests check each kind of chart whole instead.
+unchecked = debug_mode(False)
+
+
+class _Themed(alt.TopLevelMixin):
+    """A chart that takes on the theme when it is written out, and shows in a notebook without a network.
+
+    Altair refuses to layer or join charts that have a configuration, so the theme is not kept in the chart.
+    """
+
+    def to_dict(self, *args: Any, **kwargs: Any) -> Specification:
+        spec = super().to_dict(*args, **kwargs)
+        is_whole_chart = "vega-lite" in spec.get("$schema", "")
+        return themed(spec) if is_whole_chart else spec
+
+    def _repr_mimebundle_(self, *args: Any, **kwargs: Any) -> Any:
+        if alt.renderers.active != "default":
+            return super()._repr_mimebundle_(*args, **kwargs)
+        # Altair's default fetches its scripts from the web.
+        spec = specification(self)
+        live = {key: part for key, part in spec.items() if key != "$schema"}
+        return {JUPYTERLAB_MIME_TYPE: live, "image/svg+xml": to_svg(spec)}
+
+    def __or__(self, other: Any) -> Any:
+        """Beside another chart, as in Altair. With a dictionary, the specification with those entries replaced."""
+        if isinstance(other, dict):
+            return specification(self) | other
+        return alt.hconcat(self, other)  # type: ignore[arg-type]
+
+
+class LayerChart(_Themed, alt.LayerChart):
+    """Altair's LayerChart, in the theme."""
+
+
+class FacetChart(_Themed, alt.FacetChart):
+    """Altair's FacetChart, in the theme."""
+
+
+def stack_rows(frames: Mapping[str, pd.DataFrame | None], fields: Fields) -> pd.DataFrame:
+    """All layers in one table, under plain field names: Vega-Lite reads dots and brackets in a name as paths."""
+    names = {title: field for field, title in fields.items() if title} | {"lower": "lower", "upper": "upper"}
+    parts = [
+        frame.filter(list(names)).rename(columns=names).assign(layer=name)
+        for name, frame in frames.items()
+        if frame is not None
+    ]
+    return pd.concat(parts, ignore_index=True)
+
+
+def inline(rows: pd.DataFrame) -> alt.InlineData:
+    """A chart's data. Altair limits the rows of a frame but not of a list, and blank cells are left out for size."""
+    records = json.loads(rows.to_json(orient="records", double_precision=12))
+    return alt.InlineData([{field: cell for field, cell in row.items() if cell is not None} for row in records])
+
+
+def layer(name: str) -> alt.Chart:
+    """A chart, as yet without a mark, of the rows that `stack_rows` was given under this name."""
+    return alt.Chart(transform=[alt.FilterTransform(alt.FieldEqualPredicate(field="layer", equal=name))])
+
+
+def x_axis(field: str, title: str, **scale: Any) -> alt.X:
+    """A horizontal axis of numbers. One that is titled Year is labelled in whole years."""
+    if title != "Year":
+        return alt.X(field=field, type="quantitative", title=title, scale=alt.Scale(**scale))
+    labels = alt.Axis(format="d", tickMinStep=1, labelExpr="datum.value % 1 ? '' : datum.label")
+    return alt.X(field=field, type="quantitative", title=title, axis=labels, scale=alt.Scale(**FITTED_SCALE))
+
+
+def y_axis(field: str, title: str, **scale: Any) -> alt.Y:
+    """A vertical axis of numbers."""
+    return alt.Y(field=field, type="quantitative", title=title, scale=alt.Scale(**scale))
+
+
+def tooltips(fields: Fields) -> list[alt.Tooltip]:
+    """A line for each field that has a title: names as they are, and numbers to four significant figures."""
+    lines = []
+    for field, title in fields.items():
+        if title and field in NAME_FIELDS:
+            lines.append(alt.Tooltip(field=field, title=title))
+        elif title:
+            lines.append(alt.Tooltip(field=field, title=title, format="d" if title == "Year" else ",.4~r"))
+    return lines
+
+
+def by_group(groups: Sequence[str], styles: Sequence[Any]) -> dict[str, Any]:
+    """The arguments of a channel that gives each group a style, starting again when the styles run out."""
+    scale = alt.Scale(domain=list(groups), range=[styles[i % len(styles)] for i in range(len(groups))])
+    return {"field": "group", "type": "nominal", "scale": scale}
+
+
+def colours(groups: Sequence[str], **legend: Any) -> dict[str, alt.Color]:
+    """The encoding that colours the groups, if there are any. A single group gets no legend."""
+    if not groups:
+        return {}
+    channel = by_group(groups, COLOURS)
+    if len(groups) > len(COLOURS):
+        channel["scale"] = alt.Scale(domain=list(groups), scheme="tableau20")
+    return {"color": alt.Color(**channel, legend=alt.Legend(**legend) if len(groups) > 1 else None)}
+
+
+def assemble(
+    rows: pd.DataFrame, layers: list[alt.Chart], height: int = HEIGHT, share_y: bool = True, width: int = WIDTH
+) -> LayerChart | FacetChart:
+    """The layers over the rows: in one plot, or in a grid of them if the rows name several panels."""
+    panels = rows["panel"].dropna().unique().tolist() if "panel" in rows else []
+    if len(panels) < 2:
+        return LayerChart(data=inline(rows), layer=layers, width=width, height=height)
+    columns = 2 if len(panels) in (2, 4) else PANEL_COLUMNS
+    plot = alt.LayerChart(
+        layer=layers,
+        width=width // columns - (12 if share_y else 44),
+        height=120 if len(panels) <= 12 else 60,  # so that a page holds them without shrinking their type
+    )
+    resolve = alt.Resolve(scale=alt.ScaleResolveMap(y="shared" if share_y else "independent"))
+    if len(panels) % columns:
+        # A shared axis would be left hanging under the empty end of the last row.
+        resolve.axis = alt.AxisResolveMap(x="independent")
+    facet = alt.Facet(field="panel", sort=panels, title=None)
+    return FacetChart(data=inline(rows), spec=plot, facet=facet, columns=columns, spacing=14, resolve=resolve)

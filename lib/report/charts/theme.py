@@ -1,0 +1,25 @@
+"""The colours, sizes and labels that all charts share.
+
+Colours are Okabe and Ito's, which colour-blind readers can tell apart. Lines also differ in dash, and points in shape,
+so that they can be told apart in print.
+"""
+
+FONT = "Helvetica, Arial, sans-serif"
+COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#333333", "#C9BD1E"]
+DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [4, 4], [12, 3], [1, 3], [6, 2, 1, 2, 1, 2]]
+GREY = "#555555"
+WIDTH, HEIGHT, PANEL_COLUMNS = 540, 230, 3
+HOVER = "hover"  # names the layer that only carries tooltips
+THEME = {
+    "font": FONT,
+    "background": "white",
+    "view": {"stroke": None},
+    "axis": {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#ececec"},
+    "axisX": {"grid": False, "labelOverlap": True, "labelSeparation": 6},
+    "header": {"labelFontSize": 12, "labelFontWeight": "bold", "labelPadding": 3},
+    "legend": {"orient": "top", "title": None, "labelFontSize": 11, "columns": 3, "labelLimit": 220, "offset": 8},
+    "mark": {"color": COLOURS[0]},
+}
+
+WHOLE_FISHERY = "Whole fishery"
+MEAN, ONE_RUN = "Mean", "A typical run"
