@@ -18,8 +18,13 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 
+# By resolved path. A build's chapters read the bytes that it checked, whatever has happened to the files since.
+held_files: dict[Path, bytes] = {}
+
 
 def read_bytes(path: Path) -> bytes:
+    if held_files and path.resolve() in held_files:
+        return held_files[path.resolve()]
     try:
         if path.stat().st_size > LARGEST_FILE_MB * 1e6:
             raise InputError(f"{path}: the file is larger than the limit of {LARGEST_FILE_MB} MB.")
