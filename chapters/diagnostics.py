@@ -21,6 +21,7 @@ overrides = []  # changed settings, as "dotted.key=value"
 import numpy as np
 import pandas as pd
 
+from lib import Page
 from lib.estimation import mcmc
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
@@ -30,7 +31,6 @@ from lib.models.observed_index import INDEX, series_names
 from lib.models.protocol import resume
 from lib.models.self_test import self_test
 from lib.report import charts
-from lib.report.page import Page
 from lib.report.scorecard import Diagnosis
 from lib.report.wording import BLANK, count, number, percent, title
 

@@ -22,6 +22,7 @@ overrides = []  # changed settings, as "dotted.key=value"
 # %% tags=["plumbing"]
 import pandas as pd
 
+from lib import Page
 from lib.estimation.fitting import NotDeterminedError
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
@@ -30,7 +31,6 @@ from lib.management.mse import Plan
 from lib.management.projections import NoPlausibleDrawsError
 from lib.models.protocol import resume
 from lib.report import charts, mse_results
-from lib.report.page import Page
 from lib.report.wording import percent
 
 page = Page("mse", assessment, final_year, overrides)

@@ -24,13 +24,13 @@ import itertools
 import numpy as np
 import pandas as pd
 
+from lib import Page
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
 from lib.management import projections
 from lib.management.status import Status
 from lib.models.protocol import resume
 from lib.report import charts
-from lib.report.page import Page
 from lib.report.wording import count, number, percent, span, title
 
 page = Page("projections", assessment, final_year, overrides)

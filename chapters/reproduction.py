@@ -20,10 +20,10 @@ overrides = []  # changed settings, as "dotted.key=value"
 # %% tags=["plumbing"]
 import pandas as pd
 
+from lib import Page
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
 from lib.report import reproduction
-from lib.report.page import Page
 from lib.report.wording import count, decimals_in, number
 
 page = Page("reproduction", assessment, final_year, overrides)

@@ -19,6 +19,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from lib import Page
 from lib.catch.history import catch_history, has_catch
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
@@ -26,7 +27,6 @@ from lib.management.status import Quantity, Status
 from lib.models.registry import chosen_fit
 from lib.report import charts
 from lib.report.model_results import NO_MSY
-from lib.report.page import Page
 from lib.report.wording import interval, number, percent, span, title
 
 page = Page("summary", assessment, final_year, overrides)
