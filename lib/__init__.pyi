@@ -16,10 +16,10 @@ from lib.management.mse import evaluate_procedures as evaluate_procedures
 from lib.publish.build import build as build
 from lib.publish.checks import check as check
 from lib.publish.comparison import compare as compare
-from lib.publish.execute import BuildError as BuildError
+from lib.publish.errors import BuildError as BuildError
 from lib.publish.scaffold import new as new
 from lib.publish.simulate import simulate as simulate
+from lib.publish.standalone import Page as Page
 from lib.publish.stored import StoredResults as StoredResults
 from lib.report import charts as charts
 from lib.report import wording as wording
-from lib.report.page import Page as Page

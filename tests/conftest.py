@@ -23,6 +23,8 @@ FEW_REPLICATES = [
 
 # For the test processes, which start after this. Each has one core, and idle threads would spin on the other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# So that the commands which the tests start run this checkout, whichever one the environment has installed.
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

@@ -15,6 +15,8 @@ from lib.models.diagnostics import jitter
 from lib.models.production_cases import production_cases
 from lib.models.protocol import fit_model, values_at
 from lib.models.self_test import self_test
+from lib.publish import cluster as cluster_module
+from lib.publish.cluster import DaskCluster
 from lib.report.scorecard import Diagnosis
 
 
@@ -68,18 +70,18 @@ def test_local_cores_give_the_same_outcomes(diagnose, monkeypatch):
     assert set(run_each(lambda _: os.getpid(), range(6))) != {os.getpid()}
 
 
-def test_a_cluster_gives_the_same_outcomes(diagnose, cluster, monkeypatch):
+def test_a_cluster_gives_the_same_outcomes(diagnose, cluster):
     alone = diagnose()
-    replicates.check_cluster(cluster[0])
-    monkeypatch.setenv(replicates.SCHEDULER, cluster[0])
-    assert diagnose() == alone
-    assert set(run_each(lambda _: os.getpid(), range(16))) <= {worker.pid for worker in cluster[1]}
+    DaskCluster(cluster[0]).check()
+    with replicates.using(cluster=DaskCluster(cluster[0])):
+        assert diagnose() == alone
+        assert set(run_each(lambda _: os.getpid(), range(16))) <= {worker.pid for worker in cluster[1]}
 
 
 def test_a_worker_with_another_library_is_refused(cluster, monkeypatch):
-    monkeypatch.setattr(replicates, "library_hash", lambda: "another")
+    monkeypatch.setattr(cluster_module, "library_hash", lambda: "another")
     with pytest.raises(lib.InputError, match="another version"):
-        replicates.check_cluster(cluster[0])
+        DaskCluster(cluster[0]).check()
 
 
 def test_a_build_uses_the_cluster_and_gives_the_same_results(cluster, tmp_path):
@@ -101,7 +103,7 @@ def test_a_build_uses_the_cluster_and_gives_the_same_results(cluster, tmp_path):
         assert remote[f"diagnostics.surplus_production.{check.key}"]["value"] == pytest.approx(value, abs=1e-7)
 
 
-def test_nothing_is_lost_when_a_worker_dies_in_mid_run(cluster, monkeypatch):
+def test_nothing_is_lost_when_a_worker_dies_in_mid_run(cluster):
     """Last, since it leaves the cluster a worker short."""
     address, (doomed, _) = cluster
     doomed_pid = doomed.pid
@@ -113,6 +115,6 @@ def test_nothing_is_lost_when_a_worker_dies_in_mid_run(cluster, monkeypatch):
             os._exit(1)
         return value
 
-    monkeypatch.setenv(replicates.SCHEDULER, address)
-    assert run_each(draw, generators(1, "test", 32)) == [rng.random() for rng in generators(1, "test", 32)]
+    with replicates.using(cluster=DaskCluster(address)):
+        assert run_each(draw, generators(1, "test", 32)) == [rng.random() for rng in generators(1, "test", 32)]
     assert doomed.wait(timeout=30) == 1

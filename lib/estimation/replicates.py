@@ -1,26 +1,54 @@
-"""Independent repeats of a calculation, on this machine's cores or on a Dask cluster."""
+"""Independent repeats of a calculation, on this machine's cores or on a cluster."""
 
 import os
 import time
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import cloudpickle
 import numpy as np
 
-from lib.inputs.errors import InputError
-from lib.inputs.hashes import library_hash
-
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-JOBS, SCHEDULER = "STOCKBOOK_JOBS", "STOCKBOOK_SCHEDULER"  # set by the build, for its chapters
+JOBS = "STOCKBOOK_JOBS"  # the variable that gives the number of cores, outside a build
 WORTH_SPREADING_S = 8.0  # less work than this does not repay starting processes
-CHUNKS_A_WORKER = 4
-CLUSTER_WAIT_S = 15
-_in_a_task = ContextVar("in_a_task", default=False)
+PARCELS_A_WORKER = 4
+
+
+class SpareCores(Protocol):
+    """Cores that are shared with other calculations."""
+
+    def borrow(self) -> int:
+        """Take all that are free, and return how many are now borrowed."""
+
+    def give_back(self) -> None:
+        """Free all that are borrowed."""
+
+
+class Cluster(Protocol):
+    def run_each(self, task: Callable[[Any], Any], items: list[Any]) -> list[Any]:
+        """The task's outcome for each item, in order."""
+
+
+_spare_cores: ContextVar[SpareCores | None] = ContextVar("spare_cores", default=None)
+_cluster: ContextVar[Cluster | None] = ContextVar("cluster", default=None)
+_in_a_parcel = ContextVar("in_a_parcel", default=False)
+
+
+@contextmanager
+def using(spare_cores: SpareCores | None = None, cluster: Cluster | None = None) -> Iterator[None]:
+    """Inside this, replicates run on the cluster if there is one, and otherwise borrow these cores."""
+    cores_token = _spare_cores.set(spare_cores)
+    cluster_token = _cluster.set(cluster)
+    try:
+        yield
+    finally:
+        _spare_cores.reset(cores_token)
+        _cluster.reset(cluster_token)
 
 
 def generators(seed: int, purpose: str, count: int) -> list[np.random.Generator]:
@@ -29,71 +57,62 @@ def generators(seed: int, purpose: str, count: int) -> list[np.random.Generator]
 
 
 def local_cores() -> int:
-    """Those that this calculation may use. A task that was sent elsewhere has its neighbours to think of."""
-    return 1 if _in_a_task.get() else int(os.environ.get(JOBS) or 1)
+    """How many cores this calculation may use. Any that it borrows are its own until `run_each` ends."""
+    if _in_a_parcel.get():
+        return 1  # the other cores have parcels of their own
+    if spare_cores := _spare_cores.get():
+        return 1 + spare_cores.borrow()
+    return int(os.environ.get(JOBS) or 1)
 
 
 def run_each(task: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
     """The task's outcome for each item, in order. It must depend on nothing but that item and what the task holds."""
-    waiting, jobs = list(items), local_cores()
-    if _in_a_task.get() or not waiting:
+    waiting = list(items)
+    if _in_a_parcel.get() or not waiting:
         return [task(item) for item in waiting]
-    if address := os.environ.get(SCHEDULER):
-        with _connect(address) as client:
-            parcels = _parcels(task, waiting, sum(client.nthreads().values()))
-            # A lost worker's parcels are run again elsewhere.
-            futures = client.map(_run_parcel, parcels, expected_library=library_hash(), pure=False)
-            return [outcome for parcel in client.gather(futures) for outcome in cloudpickle.loads(parcel)]
+    if cluster := _cluster.get():
+        return cluster.run_each(task, waiting)
+    try:
+        return _run_here(task, waiting)
+    finally:
+        if spare_cores := _spare_cores.get():
+            spare_cores.give_back()
+
+
+def _run_here(task: Callable[[Item], Outcome], waiting: list[Item]) -> list[Outcome]:
+    """One item at a time, until the rest are worth spreading and there are cores to spread them over."""
     outcomes: list[Outcome] = []
     while waiting:
         started = time.process_time()
         outcomes.append(task(waiting.pop(0)))
-        if jobs > 1 and len(waiting) > 1 and (time.process_time() - started) * len(waiting) > WORTH_SPREADING_S:
+        remaining_s = (time.process_time() - started) * len(waiting)
+        if len(waiting) > 1 and remaining_s > WORTH_SPREADING_S and (cores := local_cores()) > 1:
             import joblib
 
-            done = joblib.Parallel(jobs)(
-                joblib.delayed(_run_parcel)(parcel) for parcel in _parcels(task, waiting, jobs)
-            )
-            return outcomes + [outcome for parcel in done for outcome in cloudpickle.loads(parcel)]
+            calls = (joblib.delayed(run_parcel)(parcel) for parcel in pack(task, waiting, cores))
+            return outcomes + unpack(joblib.Parallel(cores)(calls))
     return outcomes
 
 
-def _parcels(task: Callable[[Any], Any], items: list[Any], workers: int) -> list[bytes]:
-    """Each holds its own copy of the task, since a fit's working arrays cannot be shared among a worker's threads."""
-    size = -(-len(items) // (CHUNKS_A_WORKER * max(workers, 1)))
+def pack(task: Callable[[Any], Any], items: list[Any], workers: int) -> list[bytes]:
+    """Share the items out into parcels.
+
+    Each holds its own copy of the task, since a fit's working arrays cannot be shared among a worker's threads.
+    """
+    size = -(-len(items) // (PARCELS_A_WORKER * max(workers, 1)))
     return [cloudpickle.dumps((task, items[first : first + size])) for first in range(0, len(items), size)]
 
 
-def _run_parcel(parcel: bytes, expected_library: str | None = None) -> bytes:
-    if expected_library and library_hash() != expected_library:
-        raise InputError("--scheduler: a worker has another version of Stockbook. Install this one on every worker.")
+def run_parcel(parcel: bytes) -> bytes:
+    """Run a parcel's items, and pack their outcomes."""
     task, items = cloudpickle.loads(parcel)
-    token = _in_a_task.set(True)
+    token = _in_a_parcel.set(True)
     try:
         return cloudpickle.dumps([task(item) for item in items])
     finally:
-        _in_a_task.reset(token)
+        _in_a_parcel.reset(token)
 
 
-def _connect(address: str) -> Any:
-    from distributed import Client  # slow to import
-
-    try:
-        client = Client(address, timeout=CLUSTER_WAIT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error}).") from None
-    try:
-        client.wait_for_workers(1, timeout=CLUSTER_WAIT_S)
-    except TimeoutError:
-        client.close()
-        raise InputError(f"--scheduler {address}: the cluster has no workers.") from None
-    return client
-
-
-def check_cluster(address: str) -> None:
-    """Raise InputError unless the cluster has workers, all with this version of the library."""
-    with _connect(address) as client:
-        try:
-            client.run(_run_parcel, cloudpickle.dumps((len, [])), library_hash())
-        except ModuleNotFoundError:
-            raise InputError(f"--scheduler {address}: Stockbook is not installed on every worker.") from None
+def unpack(parcels: Iterable[bytes]) -> list[Any]:
+    """The outcomes in parcels that have been run, in order."""
+    return [outcome for parcel in parcels for outcome in cloudpickle.loads(parcel)]

@@ -4,13 +4,13 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from lib.estimation import replicates
 from lib.inputs.assessment import Assessment, load
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.hashes import fingerprint, hash_files
 from lib.inputs.locations import BOOK, bundled_assessments
 from lib.publish import execute, pdf, provenance, site
 from lib.publish.checks import check
+from lib.publish.cluster import DaskCluster
 from lib.publish.output import SITE_STAMP, Output, open_output
 from lib.publish.stored import StoredResults, web_name
 from lib.report import contents
@@ -51,7 +51,7 @@ def build(
         raise InputError(*problems)
 
     if scheduler:
-        replicates.check_cluster(scheduler)
+        DaskCluster(scheduler).check()
     names = [assessment.name for assessment in assessments]
     with open_output(Path(out)) as output:
         output.refuse_foreign_files(names)

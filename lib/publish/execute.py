@@ -3,31 +3,25 @@
 import json
 import os
 import re
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from lib.estimation import replicates
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
 from lib.inputs.hashes import fingerprint, hash_files
-from lib.inputs.locations import BOOK, LIBRARY
+from lib.inputs.locations import BOOK
+from lib.publish.cores import SharedCores, available_cores
+from lib.publish.errors import BuildError
+from lib.publish.processes import EXECUTED_FILE, Job, end_of_log, open_launcher
 from lib.publish.provenance import provenance
 from lib.report import contents
 
-EARLIER_CHAPTERS = "STOCKBOOK_EARLIER_CHAPTERS"
-KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+POLL_INTERVAL_S = 0.05
 
 Progress = Callable[[str], None]
-
-
-class BuildError(RuntimeError):
-    """The build failed, for a reason other than bad input."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +37,12 @@ class Run:
         return f"{self.assessment.name}: {self.chapter}"
 
 
-def chapters_passed_in() -> list[Path] | None:
-    """Inside a build, the executed notebooks that the running chapter needs."""
-    paths = os.environ.get(EARLIER_CHAPTERS)
-    return None if paths is None else [Path(path) for path in json.loads(paths)]
+@dataclass(frozen=True)
+class _Started:
+    run: Run
+    pid: int
+    work: Path
+    time: float
 
 
 def plan(assessment: Assessment, chapters: Iterable[str], cache: Path) -> list[Run]:
@@ -72,96 +68,95 @@ def run_all(
     scheduler: str | None = None,
     progress: Progress = lambda _: None,
 ) -> None:
-    jobs = jobs or os.cpu_count() or 1
-    spread = {replicates.JOBS: str(jobs), replicates.SCHEDULER: scheduler or ""}
+    """Run those that are outdated, each after its needs, on `jobs` cores in all."""
     waiting = [run for run in runs if not run.path.exists()]
     for run in runs:
         if run not in waiting:
             progress(f"{run} is unchanged")
-    running: dict[Run, tuple[subprocess.Popen[bytes], Path, float]] = {}
-    done, total = 0, len(waiting)
-    with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as work:
+    if not waiting:
+        return
+    with tempfile.TemporaryDirectory(dir=scratch.resolve(), ignore_cleanup_errors=True) as folder:
+        cores = SharedCores([Path(folder, f"core-{number}") for number in range(jobs or available_cores())])
         try:
-            while waiting or running:
-                ready = [run for run in waiting if all(need.path.exists() for need in run.needs)]
-                for run in ready[: jobs - len(running)]:
-                    waiting.remove(run)
-                    folder = Path(tempfile.mkdtemp(dir=work))
-                    running[run] = _start(run, folder, spread), folder, time.monotonic()
-                time.sleep(0.05)
-                for run, (process, folder, started) in list(running.items()):
-                    if process.poll() is not None:
-                        del running[run]
-                        _keep(run, folder, process.returncode)
-                        done += 1
-                        progress(f"{run} ran in {time.monotonic() - started:.0f} s ({done} of {total})")
+            _run_side_by_side(waiting, Path(folder), cores, scheduler, progress)
         finally:
-            for process, _, _ in running.values():
-                process.kill()  # its kernel notices, and ends too
-                process.wait()
+            cores.give_back()
 
 
-def _start(run: Run, folder: Path, spread: dict[str, str]) -> subprocess.Popen[bytes]:
-    import jupytext  # slow to import, and not needed when nothing has changed
-
-    # The chapter reads a copy of the very bytes that were fingerprinted, under a name that shows no path.
-    assessment, inputs = run.assessment, folder / "inputs"
-    for name, content in assessment.contents.items():
-        path = inputs / assessment.name / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
-    notebook = jupytext.reads(run.source, fmt="py:percent")
-    notebook.metadata = {"kernelspec": KERNEL}
-    _write_json(folder / "chapter.ipynb", notebook)
-    parameters = {"assessment": assessment.name, "final_year": assessment.final_year, "overrides": assessment.overrides}
-    _write_json(folder / "parameters.yml", parameters)
-    # A kernel of our own, since the user's "python3" may belong to another environment.
-    launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    _write_json(folder / "kernels" / "python3" / "kernel.json", KERNEL | {"argv": launch})
-    environment = os.environ | {
-        EARLIER_CHAPTERS: json.dumps([str(need.path.resolve()) for need in run.needs]),
-        **spread,
-        "JUPYTER_PATH": str(folder.resolve()),
-        "IPYTHONDIR": str(folder.resolve() / "ipython"),
-        "OPENBLAS_NUM_THREADS": "1",  # the matrices are small, and other chapters want the cores
-    }
-    if LIBRARY.parent == BOOK:
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(BOOK), os.environ.get("PYTHONPATH")]))
-    command = [sys.executable, "-m", "papermill", "chapter.ipynb", "executed.ipynb", "-f", "parameters.yml"]
-    options = ["--cwd", "inputs", "--no-progress-bar", "--no-request-save-on-cell-execute"]
-    with (folder / "log.txt").open("wb") as log:
-        return subprocess.Popen(
-            command + options, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-        )
+def _run_side_by_side(
+    waiting: list[Run], folder: Path, cores: SharedCores, scheduler: str | None, progress: Progress
+) -> None:
+    running: list[_Started] = []
+    total = len(waiting)
+    with open_launcher(folder) as launcher:
+        while waiting or running:
+            ready = [run for run in waiting if all(need.path.exists() for need in run.needs)]
+            free = cores.hold(len(running) + len(ready)) - len(running)
+            for run in ready[:free]:
+                waiting.remove(run)
+                work = Path(tempfile.mkdtemp(dir=folder))
+                pid = launcher.start(_job(run, work, cores.paths, scheduler))
+                running.append(_Started(run, pid, work, time.monotonic()))
+            time.sleep(POLL_INTERVAL_S)
+            for started in list(running):
+                status = launcher.status(started.pid)
+                if status is None:
+                    continue
+                if status:
+                    raise _failure(started, status)
+                _keep(started.run, started.work / EXECUTED_FILE)
+                running.remove(started)
+                done = total - len(waiting) - len(running)
+                progress(f"{started.run} ran in {time.monotonic() - started.time:.0f} s ({done} of {total})")
 
 
-def _keep(run: Run, folder: Path, status: int) -> None:
-    executed = folder / "executed.ipynb"
-    if status:
-        raise _failure(run, folder)
+def _job(run: Run, work: Path, locks: list[Path], scheduler: str | None) -> Job:
+    assessment = run.assessment
+    folder = assessment.file.path.parent
+    # The chapter runs beside the folder, so that the notebook shows its name and no path.
+    beside = folder.parent.resolve() if folder.name == assessment.name else folder.resolve().parent
+    return Job(
+        source=run.source,
+        parameters={
+            "assessment": assessment.name,
+            "final_year": assessment.final_year,
+            "overrides": list(assessment.overrides),
+        },
+        inputs={(folder / name).resolve(): content for name, content in assessment.contents.items()},
+        directory=beside,
+        earlier=tuple(need.path.resolve() for need in run.needs),
+        work=work,
+        cores=locks,
+        scheduler=scheduler,
+        build_pid=os.getpid(),
+    )
+
+
+def _keep(run: Run, executed: Path) -> None:
+    """Move an executed notebook to the cache, without timings and random ids, so that two runs are the same."""
     notebook = json.loads(executed.read_text(encoding="utf-8"))
     notebook["metadata"]["papermill"] = {"parameters": notebook["metadata"]["papermill"]["parameters"]}
-    for position, cell in enumerate(notebook["cells"]):  # without timings and random ids, two runs are the same
-        cell["id"], cell["metadata"] = f"cell-{position}", {"tags": cell["metadata"].get("tags", [])}
-    _write_json(executed, notebook)
+    for position, cell in enumerate(notebook["cells"]):
+        cell["id"] = f"cell-{position}"
+        cell["metadata"] = {"tags": cell["metadata"].get("tags", [])}
+    executed.write_text(json.dumps(notebook, ensure_ascii=False), encoding="utf-8")
     run.path.parent.mkdir(parents=True, exist_ok=True)
     for outdated in run.path.parent.glob(f"{run.chapter}-*.ipynb"):
         outdated.unlink()
     executed.replace(run.path)
 
 
-def _failure(run: Run, folder: Path) -> Exception:
+def _failure(started: _Started, status: int) -> Exception:
+    """The error that the chapter raised, or else what is known of how its process ended."""
     try:
-        cells = json.loads((folder / "executed.ipynb").read_text(encoding="utf-8"))["cells"]
+        cells = json.loads((started.work / EXECUTED_FILE).read_text(encoding="utf-8"))["cells"]
     except (OSError, ValueError):
         cells = []
-    for output in (output for cell in cells for output in cell.get("outputs", []) if output["output_type"] == "error"):
-        if output["ename"] == InputError.__name__:
-            return InputError(output["evalue"])
-        return BuildError(f"{run} failed.\n" + re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(output["traceback"])))
-    return BuildError(f"{run} failed.\n{(folder / 'log.txt').read_text(errors='replace')[-2000:]}")
-
-
-def _write_json(path: Path, content: Any) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(json.dumps(content, ensure_ascii=False), encoding="utf-8")
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    error = next((output for output in outputs if output["output_type"] == "error"), None)
+    if error is None:
+        return BuildError(f"{started.run} failed. Its process ended with status {status}.\n{end_of_log(started.work)}")
+    if error["ename"] == InputError.__name__:
+        return InputError(error["evalue"])
+    without_colours = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error["traceback"]))
+    return BuildError(f"{started.run} failed.\n{without_colours}")

@@ -8,7 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from lib.inputs.errors import InputError
-from lib.publish.execute import BuildError
+from lib.publish.errors import BuildError
 
 PUBLISHED = ("results", "pdf", "html")
 SITE_STAMP = ".fingerprint"

@@ -8,7 +8,7 @@ from pathlib import Path
 import pypandoc
 import typst
 
-from lib.publish.execute import BuildError
+from lib.publish.errors import BuildError
 from lib.publish.stored import StoredResults
 from lib.report import charts, wording
 from lib.report.blocks import Block

@@ -15,7 +15,7 @@ import vl_convert
 import yaml
 
 from lib.inputs.locations import BOOK
-from lib.publish.execute import BuildError
+from lib.publish.errors import BuildError
 from lib.publish.pdf import FONT_FOLDER
 from lib.publish.stored import StoredResults, web_name
 from lib.report import contents

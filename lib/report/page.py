@@ -4,10 +4,10 @@ import functools
 import inspect
 import math
 import pkgutil
-import tempfile
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,11 +18,20 @@ from lib.inputs.assessment import load
 from lib.inputs.basis import Basis
 from lib.inputs.names import slug
 from lib.management.status import Finding
-from lib.publish import execute
 from lib.report import charts, contents
 from lib.report.blocks import MIME_TYPE, Block, narrative_html, to_html
 from lib.report.notebooks import ExecutedChapter
 from lib.report.table_blocks import table_block
+
+
+@dataclass(frozen=True)
+class Placement:
+    """What a build tells the chapter that it is running."""
+
+    earlier: tuple[Path, ...]  # the executed notebooks that the chapter needs
+
+
+placement: Placement | None = None  # None outside a build
 
 
 def _definition(function: Callable[..., Any] | str) -> Any:
@@ -160,14 +169,13 @@ class Page:
 
     @functools.cache  # noqa: B019 - a page lasts as long as its notebook
     def earlier_chapters(self) -> list[ExecutedChapter]:
-        """The chapters that this one needs. Outside a build, they are run now."""
-        if (paths := execute.chapters_passed_in()) is not None:
-            return [ExecutedChapter.read(path) for path in paths]
-        needed = contents.needs(self.chapter, self.assessment)
-        with tempfile.TemporaryDirectory() as folder:
-            runs = execute.plan(self.assessment, needed, Path(folder))
-            execute.run_all(runs, Path(folder))
-            return [ExecutedChapter.read(run.path) for run in runs if run.chapter in needed]
+        """The chapters that this one needs."""
+        if placement is None:
+            return self._run_earlier_chapters()
+        return [ExecutedChapter.read(path) for path in placement.earlier]
+
+    def _run_earlier_chapters(self) -> list[ExecutedChapter]:
+        raise RuntimeError("Outside a build, only `lib.Page` can run the earlier chapters. Import Page from lib.")
 
     def earlier_finding(self, model: str, case: str) -> Finding:
         findings = (finding for chapter in self.earlier_chapters() for finding in chapter.findings)
