@@ -65,8 +65,9 @@ def _warm_up() -> None:
 
     import lib
 
-    for name in dir(lib):
-        getattr(lib, name)
+    for package in (lib, lib.charts):  # these import each of their names at its first use
+        for name in dir(package):
+            getattr(package, name)
     importlib.import_module("lib.publish.engine")
     nbformat.validate(jupytext.reads("# %%\npass", fmt="py:percent"))
     # The smallest of fits loads the compiled kernels.
