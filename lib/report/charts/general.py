@@ -69,12 +69,13 @@ def curves(
     position: dict[str, Any] = {"x": across, "y": y_axis("y", y, **_limited(rows["y"], y_limit))}
     interval: dict[str, Any] = {"x": across, "y": y_axis("lower", y), "y2": alt.Y2(field="upper")}
     coloured = colours(groups, symbolType="stroke", symbolSize=500, symbolStrokeWidth=2, symbolOpacity=1)
+    clip = bool(y_limit)
 
     layers = []
     if lines is not None:
         shown = {field: title for field, title in fields.items() if field in rows}
         if _has_intervals(lines):
-            layers.append(layer("line").mark_area(opacity=0.16).encode(**interval, **coloured))
+            layers.append(layer("line").mark_area(opacity=0.16, clip=clip).encode(**interval, **coloured))
             shown |= INTERVAL
         hover = layer("line").mark_point(size=90, filled=True, opacity=0, clip=True)
         hover.description = HOVER
@@ -83,18 +84,19 @@ def curves(
         shown = {field: title for field, title in (fields | {"size": size}).items() if title in points}
         styled: dict[str, Any] = dict(coloured) if colour in points else {}
         if error_bars and _has_intervals(points):
-            bars = layer("point").mark_rule(color=GREY, opacity=0.6, clip=bool(y_limit))
+            bars = layer("point").mark_rule(color=GREY, opacity=0.6, clip=clip)
             layers.append(bars.encode(**interval, **styled))
             shown |= INTERVAL
         if size in points:
             styled["size"] = alt.Size(field="size", type="quantitative", scale=alt.Scale(range=[6, 180]), legend=None)
-        dots = layer("point").mark_point(filled=True, color=GREY, size=26, opacity=0.7 if len(points) < 500 else 0.3)
+        opacity = 0.7 if len(points) < 500 else 0.3
+        dots = layer("point").mark_point(filled=True, color=GREY, size=26, opacity=opacity, clip=clip)
         layers.append(dots.encode(**position, **styled, tooltip=tooltips(shown)))
     if lines is not None:
         styled = dict(coloured)
         if len(groups) > 1:
             styled["strokeDash"] = alt.StrokeDash(**by_group(groups, DASHES))
-        layers.append(layer("line").mark_line(strokeWidth=1.8, clip=bool(y_limit)).encode(**position, **styled))
+        layers.append(layer("line").mark_line(strokeWidth=1.8, clip=clip).encode(**position, **styled))
     if marked:
         layers.append(layer("line").mark_point(size=36, opacity=1).encode(**position, **coloured))
     return assemble(rows, layers + _level_layers(levels or {}), height, share_y)
