@@ -117,7 +117,9 @@ def _changed_settings(old: StoredResults, new: StoredResults) -> Iterator[str]:
 
 
 def _statements(stored: StoredResults) -> list[str]:
-    blocks = [block for chapter in stored.chapters if chapter.name == "summary" for block in chapter.blocks("prose")]
+    # A comparison is made to be passed on, so it quotes the summary as that is published.
+    summaries = [chapter.public() for chapter in stored.chapters if chapter.name == "summary"]
+    blocks = [block for chapter in summaries for block in chapter.blocks("prose")]
     texts = [block["text"] + (f" [{block['basis']}]" if block["basis"] else "") for block in blocks]
     return texts or ["This build has no summary."]
 

@@ -61,6 +61,6 @@ def _fill_landing_page(_: Any, name: str, source: list[str]) -> None:
 
 def _add_downloads(app: Any, error: Exception | None) -> None:
     if error is None:
-        shutil.copytree(RESULTS, Path(app.outdir) / "chapters", dirs_exist_ok=True)
+        StoredResults(RESULTS).write_downloads(Path(app.outdir) / "chapters")
         site.drop_font_preloads(Path(app.outdir))
         (Path(app.outdir) / SITE_STAMP).unlink(missing_ok=True)  # `stockbook build` must not take this for its own

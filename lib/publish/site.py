@@ -69,7 +69,7 @@ def build_site(parts: list[StoredResults], pdfs: Path, scratch: Path, destinatio
     (source / "_build" / "html").rename(destination)
     drop_font_preloads(destination)
     for part in parts:
-        shutil.copytree(part.folder, destination / web_name(part.name), dirs_exist_ok=True)
+        part.write_downloads(destination / web_name(part.name))
         if (pdf := pdfs / f"{part.name}.pdf").exists():
             shutil.copyfile(pdf, destination / web_name(part.name) / pdf.name)
 
@@ -100,7 +100,7 @@ def _departures(part: StoredResults) -> str:
 
 def card(part: StoredResults, pdfs: Path, folder: str) -> str:
     manifest = part.manifest
-    summaries = (chapter for chapter in part.chapters if chapter.name == "summary")
+    summaries = (chapter.public() for chapter in part.chapters if chapter.name == "summary")
     headline = [block for chapter in summaries for block in chapter.blocks("prose") if block["tone"] != "plain"][:1]
     return (
         f'<div class="assessment-card"><h3><a href="{folder}{part.chapters[0].name}.html">{_inline(manifest["title"])}'

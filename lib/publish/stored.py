@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -20,24 +19,36 @@ def web_name(assessment_name: str) -> str:
     return re.sub(r"[\W_]+", "-", assessment_name.lower()).strip("-") or "assessment"
 
 
+def _write_json(path: Path, content: dict[str, Any], allow_nan: bool = False) -> None:
+    text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=allow_nan)
+    path.write_bytes(f"{text}\n".encode())
+
+
+def _write_folder(folder: Path, manifest: dict[str, Any], chapters: list[ExecutedChapter]) -> None:
+    (folder / "notebooks").mkdir(parents=True, exist_ok=True)
+    (folder / "tables").mkdir(exist_ok=True)
+    results: dict[str, Any] = {}
+    for chapter in chapters:
+        results |= chapter.record["results"]
+        _write_json(folder / "notebooks" / f"{chapter.name}.ipynb", chapter.notebook, allow_nan=True)
+        for table in chapter.blocks("table"):
+            (folder / "tables" / f"{table['name']}.csv").write_bytes(table["csv"].encode())
+    _write_json(folder / "results.json", {"format": FORMAT, "results": results})
+    _write_json(folder / "manifest.json", manifest)
+
+
 @dataclass(frozen=True)
 class StoredResults:
     folder: Path
 
     @classmethod
     def write(cls, folder: Path, manifest: dict[str, Any], notebooks: list[Path]) -> "StoredResults":
-        (folder / "notebooks").mkdir(parents=True)
-        (folder / "tables").mkdir()
-        results: dict[str, Any] = {}
-        for chapter in map(ExecutedChapter.read, notebooks):
-            results |= chapter.record["results"]
-            shutil.copyfile(chapter.path, folder / "notebooks" / f"{chapter.name}.ipynb")
-            for table in chapter.blocks("table"):
-                (folder / "tables" / f"{table['name']}.csv").write_bytes(table["csv"].encode())
-        for name, content in (("results", {"format": FORMAT, "results": results}), ("manifest", manifest)):
-            text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False)
-            (folder / f"{name}.json").write_bytes(f"{text}\n".encode())
+        _write_folder(folder, manifest, [ExecutedChapter.read(path) for path in notebooks])
         return cls(folder)
+
+    def write_downloads(self, folder: Path) -> None:
+        """Write the same files into a site's folder, with whatever is confidential withheld."""
+        _write_folder(folder, self.manifest, [chapter.public() for chapter in self.chapters])
 
     @property
     def name(self) -> str:

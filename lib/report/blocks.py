@@ -18,6 +18,14 @@ from lib.report.wording import BASIS_MEANINGS
 
 Block = dict[str, Any]
 MIME_TYPE = "application/vnd.stockbook+json"
+# A block's `audience`, if it has one: the local results alone, or the site and the PDF alone. See `Page.versions`.
+LOCAL, PUBLIC = "local", "public"
+WITHHELD = "withheld, because too few fishers lie behind it"
+
+
+def notebook_output(block: Block) -> dict[str, Any]:
+    """What a notebook keeps for a block. The analyst sees the local version of a block, and not the public one."""
+    return {MIME_TYPE: block, "text/html": "" if block.get("audience") == PUBLIC else to_html(block)}
 
 
 def narrative_html(markdown: str) -> str:

@@ -9,13 +9,29 @@ from pathlib import Path
 from typing import Any
 
 from lib.management.status import Finding
-from lib.report.blocks import MIME_TYPE, Block
+from lib.report.blocks import LOCAL, MIME_TYPE, PUBLIC, Block, notebook_output
 
 Cell = dict[str, Any]
 
 
-def blocks_of(cell: Cell) -> list[Block]:
+def _all_blocks(cell: Cell) -> list[Block]:
     return [output["data"][MIME_TYPE] for output in cell.get("outputs", []) if MIME_TYPE in output.get("data", {})]
+
+
+def blocks_of(cell: Cell) -> list[Block]:
+    """Without those that only stand in for confidential ones."""
+    return [block for block in _all_blocks(cell) if block.get("audience") != PUBLIC]
+
+
+def _public_outputs(cell: Cell) -> Iterator[dict[str, Any]]:
+    for output in cell["outputs"]:
+        block = dict(output.get("data", {}).get(MIME_TYPE, {}))
+        if "audience" not in block and "public_results" not in block:
+            yield output
+        elif block.pop("audience", None) != LOCAL:
+            if "public_results" in block:
+                block["results"] = block["results"] | block.pop("public_results")
+            yield output | {"data": notebook_output(block)}
 
 
 @dataclass(frozen=True)
@@ -27,12 +43,20 @@ class ExecutedChapter:
     def read(cls, path: Path) -> "ExecutedChapter":
         return cls(path, json.loads(path.read_text(encoding="utf-8")))
 
+    def public(self) -> "ExecutedChapter":
+        """The chapter as it may be published: each confidential block and result gives way to its public version."""
+        cells = [
+            cell | {"outputs": list(_public_outputs(cell))} if "outputs" in cell else cell
+            for cell in self.notebook["cells"]
+        ]
+        return ExecutedChapter(self.path, self.notebook | {"cells": cells})
+
     def blocks(self, kind: str) -> Iterator[Block]:
         return (block for cell in self.notebook["cells"] for block in blocks_of(cell) if block["kind"] == kind)
 
     @property
     def for_summary(self) -> list[Block]:
-        return [block for cell in self.notebook["cells"] for block in blocks_of(cell) if block.get("for_summary")]
+        return [block for cell in self.notebook["cells"] for block in _all_blocks(cell) if block.get("for_summary")]
 
     @property
     def record(self) -> Block:
@@ -48,9 +72,9 @@ class ExecutedChapter:
         return [Finding.model_validate(finding) for finding in self.record["findings"]]
 
     def published_cells(self) -> list[Cell]:
-        """With numbered headings, and without the sections that do not apply to this stock."""
+        """With numbered headings, and without what is confidential or does not apply to this stock."""
         sections: list[list[Cell]] = [[]]
-        for cell in copy.deepcopy(self.notebook["cells"]):
+        for cell in copy.deepcopy(self.public().notebook["cells"]):
             cell["source"] = "".join(cell["source"])
             if cell["cell_type"] == "markdown" and cell["source"].startswith("## "):
                 sections.append([])

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import pandas as pd
 from IPython.display import display
@@ -19,7 +19,7 @@ from lib.inputs.basis import Basis
 from lib.inputs.names import slug
 from lib.management.status import Finding
 from lib.report import charts, contents
-from lib.report.blocks import MIME_TYPE, Block, narrative_html, to_html
+from lib.report.blocks import LOCAL, PUBLIC, WITHHELD, Block, narrative_html, notebook_output
 from lib.report.notebooks import ExecutedChapter
 from lib.report.table_blocks import table_block
 
@@ -32,6 +32,8 @@ class Placement:
 
 
 placement: Placement | None = None  # None outside a build
+
+Shown = TypeVar("Shown")
 
 
 def _definition(function: Callable[..., Any] | str) -> Any:
@@ -60,11 +62,15 @@ class Page:
         self.results: dict[str, dict[str, Any]] = {}
         self.findings: dict[str, Finding] = {}
         self._for_summary = False
+        self._audience: str | None = None
+        self._public_results: dict[str, dict[str, Any]] = {}  # what is published in place of some of `results`
         self._numbered: dict[str, list[str]] = {"Figure": [], "Table": []}
 
     def _show(self, **block: Any) -> None:
         block |= {"for_summary": True} if self._for_summary else {}
-        display({MIME_TYPE: block, "text/html": to_html(block)}, raw=True)
+        if self._audience:
+            block["audience"] = self._audience
+        display(notebook_output(block), raw=True)
 
     def _label(self, kind: str, name: str) -> str:
         """By name, so that running a cell again does not move the numbers on."""
@@ -81,6 +87,37 @@ class Page:
             yield
         finally:
             self._for_summary = False
+
+    def versions(self, whole: Shown, public: Shown) -> Iterator[Shown]:
+        """Loop over confidential figures and what may be published of them, to show each to its own audience.
+
+        What is shown and recorded in the turn for `whole` stays in the local results. The site, the PDF and their
+        downloads have what is shown in the turn for `public` instead, and a result that is not recorded again in that
+        turn is published as withheld. If the two are the same object, there is one turn for everyone.
+        """
+        if public is whole:
+            yield whole
+            return
+        if self._audience:
+            raise RuntimeError("One loop over a page's versions cannot be inside another.")
+        try:
+            self._audience = LOCAL
+            yield whole
+            self._audience = PUBLIC
+            yield public
+        finally:
+            self._audience = None
+
+    def row_versions(self, rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+        """`versions` of a frame that may have the boolean column `withheld`: all its rows, and then the others."""
+        if "withheld" not in rows or not rows["withheld"].any():
+            yield rows
+            return
+        for shown in self.versions(rows, rows[~rows["withheld"].astype(bool)]):
+            if len(shown):
+                yield shown
+            if shown is not rows:
+                self.say("Catch rates that rest on too few fishers are withheld here.")
 
     def repeat(self, block: Block) -> None:
         """Show another chapter's block, under a number of this chapter's."""
@@ -161,7 +198,14 @@ class Page:
             raise ValueError(f"{name} is {value}")
         known_se = float(se) if value is not None and se is not None and math.isfinite(se) else None
         result = {"value": None if value is None else float(value), "se": known_se, "unit": unit, "basis": basis.value}
-        self.results[name] = result | ({"reason": reason} if value is None else {})
+        if value is None:
+            result["reason"] = reason
+        if self._audience == PUBLIC:
+            self._public_results[name] = result
+            return
+        self.results[name] = result
+        if self._audience == LOCAL:
+            self._public_results[name] = result | {"value": None, "se": None, "reason": WITHHELD}
 
     def conclude(self, finding: Finding) -> None:
         """Pass a model's finding on to the summary."""
@@ -185,4 +229,6 @@ class Page:
         """End the chapter: store its results in the notebook."""
         findings = [finding.model_dump(mode="json") for finding in self.findings.values()]
         block: Block = {"chapter": self.chapter, "number": self.number, "results": self.results, "findings": findings}
+        if self._public_results:
+            block["public_results"] = self._public_results
         self._show(kind="record", **block)
