@@ -19,17 +19,7 @@ final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 
 # %% tags=["plumbing"]
-from contextlib import nullcontext
-
-from lib.catch_rates.abundance import standardises_its_index
-from lib.catch_rates.model import log_catch_rates
-from lib.catch_rates.preparation import prepare
-from lib.catch_rates.regression import laplace, regress, reml
-from lib.catch_rates.standardised import relative_index, standardised_series
-from lib.inputs.names import listed
-from lib.models.registry import models_of
-from lib.report import catch_rate_results as results
-from lib.report.page import Page
+from lib import Page, sections, standardised_series
 
 page = Page("standardisation", assessment, final_year, overrides)
 page.narrative()
@@ -37,13 +27,14 @@ page.narrative()
 # %% [markdown]
 # ## Records
 #
-# Logbooks are confidential, so this chapter shows totals and summaries, and no record, fisher or vessel.
+# Logbooks are confidential, so this chapter shows totals and summaries, and no record, fisher or vessel. The catch
+# rates of a year or region with too few fishers are used in the models, but are not published.
 
 # %%
-page.code(prepare)
+page.code("lib.catch_rates.preparation.prepare")
 every = list(standardised_series(page.assessment).values())
 for series in every:
-    results.show_records(page, series)
+    sections.standardisation.records(page, series)
 
 # %% [markdown]
 # ## Model
@@ -58,14 +49,9 @@ for series in every:
 # The two-part family fits the chance $\pi$ of any catch by logistic regression, and catches above zero as lognormal.
 
 # %%
-page.code(regress, reml, laplace)
+page.code("lib.catch_rates.regression.regress", "lib.catch_rates.regression.reml", "lib.catch_rates.regression.laplace")
 for series in every:
-    terms = [f"{term.name}{' (random)' * term.random}" for term in series.model.size.design.terms[1:-1]]
-    year = "year by region" if series.settings.by_region else "year"
-    subject = f"The model of {series.name}" if series.name else "The model"
-    page.say(f"{subject} is {series.settings.family}, with terms for {listed([year, *terms])}.")
-    if series.model.converged:
-        results.show_terms(page, series)
+    sections.standardisation.model(page, series)
 fitted = [series for series in every if series.model.converged]
 
 # %% [markdown]
@@ -79,22 +65,10 @@ fitted = [series for series in every if series.model.converged]
 # The index is that rate, divided by any fishing power and scaled to a mean of 1.
 
 # %%
-page.code(log_catch_rates, relative_index)
-modelled = models_of(page.assessment)
+page.code("lib.catch_rates.model.log_catch_rates", "lib.catch_rates.index.relative_index")
 for series in every:
-    results.record_index(page, series)
-    with nullcontext() if modelled else page.for_summary():
-        results.show_index(page, series)
-        results.warn_of_overdispersion(page, series)
-    if series.model.converged:
-        results.show_index_table(page, series)
-if not modelled:
-    with page.for_summary():
-        page.say("No population model is fitted, so the index shows a trend and not the state of the stock.")
-elif standardises_its_index(page.assessment):
-    page.say("The population models fit this index, with its CVs.")
-else:
-    page.say("The population models fit the table named index, and not this one.")
+    sections.standardisation.index(page, series)
+sections.standardisation.use_of_index(page)
 
 # %% [markdown]
 # ## What moves the index
@@ -104,7 +78,7 @@ else:
 
 # %%
 for series in fitted:
-    results.show_influence(page, series)
+    sections.standardisation.influence(page, series)
 if not fitted:
     page.omit_section()
 
@@ -115,7 +89,7 @@ if not fitted:
 
 # %%
 for series in fitted:
-    results.show_residuals(page, series)
+    sections.standardisation.residuals(page, series)
 if not fitted:
     page.omit_section()
 

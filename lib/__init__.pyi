@@ -1,5 +1,6 @@
 """Stockbook's Python API. A name that is listed here keeps working in every later release."""
 
+from lib.catch_rates.standardised import standardised_series as standardised_series
 from lib.estimation.fitting import NotDeterminedError as NotDeterminedError
 from lib.estimation.fitting import fit as fit
 from lib.estimation.likelihoods import smooth_floor as smooth_floor
@@ -22,4 +23,5 @@ from lib.publish.simulate import simulate as simulate
 from lib.publish.standalone import Page as Page
 from lib.publish.stored import StoredResults as StoredResults
 from lib.report import charts as charts
+from lib.report import sections as sections
 from lib.report import wording as wording

@@ -32,6 +32,16 @@ def _require(available: pd.Index, years: list[int], what: str) -> None:
         raise RuleError(f"{what} has no figure for {year_ranges(absent)}.")
 
 
+def _require_public(index: pd.DataFrame) -> None:
+    """Catches are published, and one in proportion to a confidential catch rate would give that rate away."""
+    if index["withheld"].any():
+        raise RuleError(
+            f"the catch rate of {year_ranges(index['year'][index['withheld']])} rests on too few fishers to publish, "
+            "and the catches from this rule would reveal it. Leave those years out of `years` and `effort_years`, and "
+            "fill them by another rule; or, if the fishers consent, lower standardisation.least_fishers."
+        )
+
+
 def constant(series: Series, rule: rules.Constant, _: Context) -> list[Step]:
     """A stated catch, or the mean catch of other years."""
     years = series.years_to_fill(rule.years, lambda _: True)
@@ -117,6 +127,8 @@ def effort_catch_rate(series: Series, rule: rules.EffortCatchRate, context: Cont
             raise RuleError(f"{table.settings.file} has no index for {region or 'the stock as a whole'}.")
         rate = index[column].dropna()
         _require(rate.index, known + years, f"The index{f' for {region}' if column else ''} in {table.settings.file}")
+        if "withheld" in rows:
+            _require_public(rows[(rows["region"] == column) & rows["year"].isin(known + years)])
         catch[region] = rate[years] * (series.catch.loc[known, region] / rate[known]).mean()
     description = f"Catch rate in {table.settings.file} × the mean effort of {year_ranges(known)}"
     return [_filled(series, catch, description, known, rule.basis, table.basis)]

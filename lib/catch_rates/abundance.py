@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from lib.catch_rates.standardised import standardised_series
+from lib.catch_rates.index import OVERALL
+from lib.catch_rates.preparation import among_cells
+from lib.catch_rates.standardised import Standardised, standardised_series
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import weakest
 from lib.inputs.tables.table import Table
@@ -19,12 +21,21 @@ class _Derived(Table):
 
 
 def standardises_its_index(assessment: Assessment) -> bool:
+    """Whether the models' index comes from the logbooks, and not from a table."""
     return "standardisation" in assessment.chapters and "index" not in assessment.tables
 
 
 def abundance_index(assessment: Assessment, needed_by: str) -> Table:
-    """With the columns year and index, and perhaps cv, region and series. A table named `index` comes first."""
-    return _from_logbooks(assessment) if standardises_its_index(assessment) else assessment.table("index", needed_by)
+    """The index that the models fit: the table named `index` if there is one, and otherwise the standardised series.
+
+    Its rows have the columns year, index and withheld, and perhaps cv, region and series. A row that is `withheld`
+    rests on too few fishers to publish, so show the rows through `Page.row_versions`. A standardised index has a mean
+    of 1 over the other rows of its series and region.
+    """
+    if standardises_its_index(assessment):
+        return _from_logbooks(assessment)
+    table = assessment.table("index", needed_by)
+    return table if isinstance(table, _Derived) else replace(table, rows=table.rows.assign(withheld=False))
 
 
 def with_stand_in_index(assessment: Assessment) -> Assessment:
@@ -34,16 +45,24 @@ def with_stand_in_index(assessment: Assessment) -> Assessment:
     return replace(assessment, tables=assessment.tables | {"index": _from_logbooks(assessment, fitted=False)})
 
 
+def _model_rows(series: Standardised, by_region: bool, fitted: bool) -> pd.DataFrame:
+    rows = series.index if fitted else series.nominal.assign(cv=STAND_IN_CV)
+    # The regions or the overall index: both would count the same records twice.
+    is_regional = rows["region"] != OVERALL
+    rows = rows[is_regional] if by_region and series.settings.by_region else rows[~is_regional]
+    rows = rows[["year", "region", "index", "cv"]].assign(series=series.name)
+    rows["withheld"] = among_cells(rows, series.withheld)
+    if rows["withheld"].any():
+        # With a mean of 1 over all years, the published years would add up to give a withheld one away.
+        published_mean = rows["index"].mask(rows["withheld"]).groupby(rows["region"]).transform("mean")
+        rows["index"] /= published_mean.fillna(1)
+    return rows
+
+
 def _from_logbooks(assessment: Assessment, fitted: bool = True) -> Table:
     every = list(standardised_series(assessment).values())
     located = any(t.kind in ("catch", "region_shares") and "region" in t.rows for t in assessment.tables.values())
-    frames = []
-    for series in every:
-        rows = series.index if fitted else series.nominal.assign(cv=STAND_IN_CV)
-        # The regions or the overall index: both would count the same records twice.
-        rows = rows[(rows["region"] != "") == (located and series.settings.by_region)]
-        frames.append(rows[["year", "region", "index", "cv"]].assign(series=series.name))
-    rows = pd.concat(frames, ignore_index=True)
+    rows = pd.concat([_model_rows(series, located, fitted) for series in every], ignore_index=True)
     rows = rows.drop(columns=[name for name in ("region", "series") if (rows[name] == "").all()])
     first = every[0].table
     described = {"basis": weakest(*(series.basis for series in every)), "title": "Standardised catch rate"}

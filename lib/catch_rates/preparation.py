@@ -1,7 +1,7 @@
 """From the rows of a logbook to the records that a model fits. No message here quotes a cell."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,60 +13,114 @@ from lib.inputs.tables.table import Table
 
 NEW_MOON = pd.Timestamp("2000-01-06 18:14")
 LUNAR_MONTH_DAYS = 29.530589
+ZERO_CATCHES = "every catch is zero"
+EMPTY_YEARS = "Any year with no catch at all"
+
+Cell = tuple[str, int]  # a region, which is blank unless the index is by region, and a year
 
 
 @dataclass(frozen=True)
 class Records:
-    rows: pd.DataFrame  # always with a region, which is blank unless the index is by region
+    """A logbook, prepared for one series."""
+
+    rows: pd.DataFrame  # always with a region
     steps: pd.DataFrame  # the records that each step dropped and left
-    gaps: dict[tuple[str, int], str]  # why a region and year has no index
+    gaps: dict[Cell, str]  # why a region and year has no index
+    thin_cells: frozenset[Cell]  # those with records, but of too few fishers to publish
 
     @property
     def notes(self) -> list[str]:
+        """A sentence for each region and reason among the gaps."""
         years: dict[tuple[str, str], list[int]] = {}
         for (region, year), why in self.gaps.items():
             years.setdefault((region, why), []).append(year)
-        return [
-            f"There is no index for {f'{region} in ' if region else ''}{year_ranges(own)}: {why}."
-            for (region, why), own in years.items()
-        ]
+        return [f"There is no index for {_place(region, own)}: {why}." for (region, why), own in years.items()]
+
+    def withholding_note(self, settings: SeriesSettings) -> str:
+        """The sentence that names the thin cells."""
+        years: dict[str, list[int]] = {}
+        for region, year in sorted(self.thin_cells):
+            years.setdefault(region, []).append(year)
+        places = "; ".join(_place(region, own) for region, own in years.items())
+        note = (
+            f"The site and the PDF withhold catch rates that rest on fewer than {settings.least_fishers} "
+            f"{'fishers' if settings.fisher else 'records'} (the setting least_fishers): those of {places}."
+        )
+        return f"{note} They withhold the overall index of those years too." if settings.by_region else note
+
+    def public(self) -> "Records":
+        """Without saying that a thin cell caught nothing, which is a catch rate too."""
+        gaps = {cell: why for cell, why in self.gaps.items() if cell not in self.thin_cells}
+        if gaps == self.gaps:
+            return self
+        return replace(self, gaps=gaps, steps=self.steps.replace({EMPTY_YEARS: "Other records that are not fitted"}))
+
+
+def _place(region: str, years: Iterable[int]) -> str:
+    return f"{region} in {year_ranges(years)}" if region else year_ranges(years)
+
+
+def among_cells(rows: pd.DataFrame, cells: Collection[Cell]) -> np.ndarray:
+    """Whether each row's region and year is one of these."""
+    return pd.MultiIndex.from_frame(rows[["region", "year"]]).isin(list(cells))
 
 
 def luminance(dates: pd.Series, days_later: float = 0) -> np.ndarray:
-    """The lit share of the moon at noon, from the mean length of the lunar month."""
+    """The lit share of the moon at noon, so many days after each date, from the mean length of the lunar month."""
     days = (dates - NEW_MOON).dt.total_seconds().to_numpy() / 86400 + 0.5 + days_later
     return (1 - np.cos(2 * np.pi * days / LUNAR_MONTH_DAYS)) / 2
 
 
 def level_codes(rows: pd.DataFrame, factor: str) -> np.ndarray:
+    """A number from 0 for each row's level of a factor. `grid:site` has a level for each pair that occurs."""
     if ":" not in factor:
         return pd.factorize(rows[factor])[0]
     return rows.groupby(factor.split(":"), sort=False).ngroup().to_numpy()
 
 
 def prepare(table: Table, settings: SeriesSettings) -> Records:
+    """Filter and combine a logbook's rows as the settings say, and drop those that cannot inform the model."""
     rows, steps = table.rows, [("Read from the logbook", 0, len(table.rows))]
     for step, left in _selection(table, settings):
         steps.append((step, len(rows) - len(left), len(left)))
         if (rows := left).empty:
             raise InputError(table.problem(f"no record is left after the step '{step}'."))
-    rows = rows if settings.by_region else rows.assign(region="")
-    caught = rows.groupby(["region", "year"])[settings.response].max()
-    wanted = _passes(table.rows["year"], settings.filters.get("year", Filter()))
-    years = table.rows["year"][wanted]
-    gaps = {
-        (region, year): "every catch is zero" if (region, year) in caught else "there are no usable records"
+    if not settings.by_region:
+        rows = rows.assign(region="")
+    years = table.rows["year"][_passes(table.rows["year"], settings.filters.get("year", Filter()))]
+    gaps = _gaps(rows, settings.response, range(years.min(), years.max() + 1))
+    # Fishers are counted again after the next step, which may drop some of them, or a whole cell.
+    thin_cells = _thin_cells(rows, settings)
+    if (rows[settings.response] == 0).any():
+        # The effect of a level with no catch is minus infinity, and its records say nothing about the other effects.
+        factors = {"region:year": EMPTY_YEARS} | {name: f"Any {name} with no catch at all" for name in settings.factors}
+        for factor, step in factors.items():
+            left = rows[rows[settings.response].groupby(level_codes(rows, factor)).transform("max") > 0]
+            if len(left) < len(rows):
+                steps.append((step, len(rows) - len(left), len(left)))
+            rows = left
+        thin_cells |= _thin_cells(rows, settings)
+    _require_fittable(table, rows, settings)
+    return Records(rows, pd.DataFrame(steps, columns=["Step", "Dropped", "Left"]), gaps, thin_cells)
+
+
+def _gaps(rows: pd.DataFrame, catch: str, years: range) -> dict[Cell, str]:
+    greatest = rows.groupby(["region", "year"])[catch].max()
+    return {
+        (region, year): ZERO_CATCHES if (region, year) in greatest else "there are no usable records"
         for region in rows["region"].unique()
-        for year in range(years.min(), years.max() + 1)
-        if not caught.get((region, year), 0)
+        for year in years
+        if not greatest.get((region, year), 0)
     }
-    # The effect of such a level is minus infinity, and its records say nothing about the other effects.
-    for factor in ["region:year", *settings.factors] if (rows[settings.response] == 0).any() else []:
-        left = rows[rows[settings.response].groupby(level_codes(rows, factor)).transform("max") > 0]
-        if len(left) < len(rows):
-            name = "year" if factor == "region:year" else factor
-            steps.append((f"Any {name} with no catch at all", len(rows) - len(left), len(left)))
-        rows = left
+
+
+def _thin_cells(rows: pd.DataFrame, settings: SeriesSettings) -> frozenset[Cell]:
+    by_cell = rows.groupby(["region", "year"])
+    fishers = by_cell[settings.fisher].nunique() if settings.fisher else by_cell.size()
+    return frozenset(fishers.index[fishers < settings.least_fishers])
+
+
+def _require_fittable(table: Table, rows: pd.DataFrame, settings: SeriesSettings) -> None:
     if settings.family in ("lognormal", "gamma") and len(zeros := rows.index[rows[settings.response] == 0]):
         cause = (
             f"the {settings.family} family cannot fit zero catches, of which there are {len(zeros):,}. "
@@ -77,7 +131,6 @@ def prepare(table: Table, settings: SeriesSettings) -> Records:
     if spans.empty or spans.min() < 2:
         where = f" in {spans.idxmin()}" if settings.by_region and len(spans) else ""
         raise InputError(table.problem(f"an index needs catches in at least two years{where}."))
-    return Records(rows, pd.DataFrame(steps, columns=["Step", "Dropped", "Left"]), gaps)
 
 
 def _among(column: pd.Series, names: list[str]) -> pd.Series:
@@ -115,10 +168,14 @@ def _selection(table: Table, settings: SeriesSettings) -> Iterator[tuple[str, pd
         _require_names(table, species.column, species.associated, "associated")
         rows = rows[_among(rows[species.column], [species.target, *species.associated])]
         rows = rows.assign(**{catch: rows[catch].where(_among(rows[species.column], [species.target]), 0.0)})
-        yield "Other species" + "; associated species count as zero catches" * bool(species.associated), rows
+        step = "Other species; associated species count as zero catches" if species.associated else "Other species"
+        yield step, rows
     for name, content in settings.contents().items():
-        if (blank := rows[name].isin([""]) if content == "label" else rows[name].isna()).any() or rows[name].hasnans:
-            yield f"No value for {name}", (rows := rows[~blank & rows[name].notna()])
+        blank = rows[name].isna()
+        if content == "label":
+            blank |= rows[name].isin([""])
+        if blank.any():
+            yield f"No value for {name}", (rows := rows[~blank])
     if settings.fisher_day:
         days = level_codes(rows, f"{settings.fisher}:date")
         by_day = rows.groupby(days)

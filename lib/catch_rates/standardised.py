@@ -1,71 +1,39 @@
 """Each series of an assessment: its records, its model and its index."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from lib.catch_rates.design import DesignError
+from lib.catch_rates.design import Design, DesignError
+from lib.catch_rates.index import OVERALL, fishing_power, relative_index
 from lib.catch_rates.model import CatchRateModel, designs, fit_model, log_catch_rates
-from lib.catch_rates.preparation import Records, prepare
+from lib.catch_rates.preparation import Cell, Records, among_cells, prepare
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import InputError
 from lib.inputs.names import listed
-from lib.inputs.settings.standardisation import FishingPower, SeriesSettings
+from lib.inputs.settings.standardisation import SeriesSettings
 from lib.inputs.tables.table import Table
 
 NOT_CONVERGED = "the catch-rate model did not converge"
 MOST_REMEMBERED = 8
 
 
-def fishing_power(power: FishingPower | None, years: np.ndarray) -> np.ndarray:
-    if power and power.by_year:
-        known = sorted(power.by_year)
-        return np.interp(years, known, [power.by_year[year] for year in known])
-    return (1 + ((power and power.yearly_increase) or 0.0)) ** (years - years.min())
-
-
-def relative_index(
-    cells: pd.DataFrame, logs: np.ndarray, covariance: np.ndarray, catch: pd.Series | None = None
-) -> pd.DataFrame:
-    """Scale each region to a mean of 1, and carry the covariance through to a CV for every year.
-
-    Given each region's `catch`, add the overall index: the regions' mean, weighted by catch, in the years they share.
-    """
-
-    def scaled(chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        region = cells["region"].to_numpy()[chosen]
-        same, rate = region[:, None] == region, np.exp(logs[chosen])
-        shares = same * rate / (same @ rate)[:, None]
-        return shares.diagonal() * same.sum(axis=1), (np.eye(len(rate)) - shares) @ np.eye(len(logs))[chosen]
-
-    def cv(gradients: np.ndarray) -> np.ndarray:
-        return np.sqrt(np.expm1(np.clip(((gradients @ covariance) * gradients).sum(axis=1), 0, 100)))
-
-    index, gradients = scaled(np.ones(len(cells), bool))
-    frame = cells[["region", "year"]].assign(index=index, cv=cv(gradients))
-    shared = (cells.groupby("year")["region"].transform("size") == cells["region"].nunique()).to_numpy()
-    if catch is None or not shared.any():
-        return frame
-    index, gradients = scaled(shared)
-    years = np.unique(cells["year"][shared])
-    weights = cells["region"][shared].map(catch / catch.sum()).to_numpy()
-    parts = (years[:, None] == cells["year"].to_numpy()[shared]) * weights * index
-    total = parts.sum(axis=1)
-    overall = pd.DataFrame({"region": "", "year": years, "index": total, "cv": cv(parts / total[:, None] @ gradients)})
-    return pd.concat([frame, overall], ignore_index=True)
-
-
 @dataclass(frozen=True, repr=False)
 class Standardised:
-    """Nothing is fitted until `model` or `index` is asked for."""
+    """One series of catch rates. Nothing is fitted until the model, or a frame that rests on it, is asked for.
+
+    The frames hold every year and region, however few fishers lie behind it. `public` is the same series without the
+    confidential ones. The region is blank for the whole stock.
+    """
 
     name: str
     settings: SeriesSettings
     table: Table
+    whole: "Standardised | None" = None  # the series that this one is the public version of
 
     @property
     def basis(self) -> Basis:
@@ -73,29 +41,56 @@ class Standardised:
         return weakest(self.table.basis, power.basis if power else Basis.OBSERVED)
 
     def error(self, cause: str) -> InputError:
-        return InputError(self.table.problem(f"{f'in the series {self.name}, ' if self.name else ''}{cause}"))
+        """An error that names the logbook and this series."""
+        where = f"in the series {self.name}, " if self.name else ""
+        return InputError(self.table.problem(where + cause))
 
     @cached_property
     def records(self) -> Records:
-        return prepare(self.table, self.settings)
+        """The records that the model fits, and what was dropped on the way to them."""
+        return self.whole.records.public() if self.whole else prepare(self.table, self.settings)
 
     @cached_property
-    def notes(self) -> list[str]:
-        """What a reader should know of the records. Raises InputError if they cannot support the model."""
+    def withheld(self) -> frozenset[Cell]:
+        """The regions and years that are not published. With the other regions, the overall index would reveal one."""
+        thin = self.records.thin_cells
+        return thin | {(OVERALL, year) for _, year in thin}
+
+    @cached_property
+    def public(self) -> "Standardised":
+        """The series as it may be published: the same fit, summarised without the cells that have too few fishers.
+
+        Its indices have a mean of 1 over the years that remain, since the mean of all would give away a missing one.
+        """
+        return replace(self, whole=self) if self.withheld and not self.whole else self
+
+    def _shown(self, rows: pd.DataFrame) -> np.ndarray:
+        """Which of these rows, each with a region and a year, belong in this version of the series."""
+        return ~among_cells(rows, self.withheld) if self.whole else np.ones(len(rows), bool)
+
+    @cached_property
+    def _design_notes(self) -> list[str]:
+        if self.whole:
+            return self.whole._design_notes
         try:
             parts = list(filter(None, designs(self.records.rows, self.settings)))
         except DesignError as error:
             raise self.error(str(error)) from None
-        notes = self.records.notes
+        notes = []
         if redundant := dict.fromkeys(name for design in parts for name in design.redundant):
             notes.append(f"Other terms already explain part or all of {listed(redundant)}. The index is unaffected.")
-        for term in parts[0].terms:
-            if term.random and (term.matrix.T @ parts[0].terms[-1].matrix).nnz <= term.size:
-                by_level = pd.Series(parts[0].cells["year"].to_numpy()[parts[0].cell]).groupby(term.matrix.indices)
-                if by_level.nunique().max() == 1:
-                    notes.append(f"No level of {term.name} spans two years, so any trend in it is read as abundance.")
+        for name in _random_terms_within_years(parts[0]):
+            notes.append(f"No level of {name} spans two years, so any trend in it is read as abundance.")
         if self.settings.family == "two-part" and len(parts) == 1:
             notes.append("No catch is zero, so the two-part model has only its lognormal part.")
+        return notes
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader should know of the records. Raises InputError if they cannot support the model."""
+        notes = [*self.records.notes, *self._design_notes]
+        if self.records.thin_cells:
+            notes.append(self.records.withholding_note(self.settings))
         return [f"Series {self.name}: {note}" if self.name else note for note in notes]
 
     def _fit(self, terms: int | None = None) -> CatchRateModel:
@@ -108,63 +103,113 @@ class Standardised:
 
     @cached_property
     def model(self) -> CatchRateModel:
-        return self._fit()
+        """The fit to all the records, confidential or not."""
+        return self.whole.model if self.whole else self._fit()
 
     def _relative(self, cells: pd.DataFrame, logs: np.ndarray, covariance: np.ndarray) -> pd.DataFrame:
-        catch = self.records.rows.groupby("region")[self.settings.response].sum() if self.settings.by_region else None
-        return relative_index(cells, logs, covariance, catch)
+        shown, catch = self._shown(cells), None
+        # An overall index needs every region.
+        if self.settings.by_region and cells["region"][shown].nunique() == cells["region"].nunique():
+            rows = self.records.rows
+            catch = rows[self.settings.response].where(self._shown(rows), 0).groupby(rows["region"]).sum()
+        return relative_index(cells[shown], logs[shown], covariance[np.ix_(shown, shown)], catch)
 
     @cached_property
     def nominal(self) -> pd.DataFrame:
-        """Total catch over total effort, scaled like the index."""
+        """Total catch over total effort, scaled like the index: the columns region, year and index."""
         grouped = self.records.rows.groupby(["region", "year"])
         effort = grouped[self.settings.effort].sum() if self.settings.effort else grouped.size()
         logs = np.log(grouped[self.settings.response].sum() / effort).to_numpy()
-        return self._relative(effort.index.to_frame(index=False), logs, np.zeros((len(logs),) * 2)).drop(columns="cv")
+        exact = np.zeros((len(logs), len(logs)))
+        return self._relative(effort.index.to_frame(index=False), logs, exact).drop(columns="cv")
 
     @cached_property
     def index(self) -> pd.DataFrame:
-        """Region, year, index, cv; and the records and catch rate, before fishing power, that lie behind them."""
+        """The columns region, year, index and cv; and the records and the catch_rate, before fishing power."""
         if not self.model.converged:
             raise self.error(f"{NOT_CONVERGED}, so there is no index. Use fewer terms, or another family.")
-        cells, (logs, covariance) = (self.model.presence or self.model.size).design.cells, log_catch_rates(self.model)
+        cells = (self.model.presence or self.model.size).design.cells
+        logs, covariance = log_catch_rates(self.model)
         power = fishing_power(self.settings.fishing_power, cells["year"].to_numpy())
         index = self._relative(cells, logs - np.log(power), covariance)
         return index.merge(cells.assign(catch_rate=np.exp(logs)), how="left")
 
     @property
-    def gaps(self) -> dict[tuple[str, int], str]:
-        overall = {("", year): f"{region} has no index" for region, year in self.records.gaps if region}
+    def gaps(self) -> dict[Cell, str]:
+        """Why a region and year has no index."""
+        overall = {(OVERALL, year): f"{region} has no index" for region, year in self.records.gaps if region}
         return self.records.gaps | overall
 
-    def steps(self) -> pd.DataFrame:
-        """The whole stock's index as the terms are added in turn. A step that does not converge is left out."""
+    @property
+    def _added_terms(self) -> list[str]:
+        """The terms besides year, in order. The share of a later day is part of the effort, and so is always in."""
         names = [term.name for term in self.model.size.design.terms[1:-1]]
-        names = names[:-1] if self.settings.later_days == "share" else names
-        frames = []
-        for count, step in enumerate(["Year alone", *(f"+ {name}" for name in names)]):
-            if (model := self.model if count == len(names) else self._fit(count)).converged:
-                frames.append(self._relative(model.size.design.cells, *log_catch_rates(model)).assign(step=step))
+        return names[:-1] if self.settings.later_days == "share" else names
+
+    @cached_property
+    def _stepwise_rates(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """By step, the log catch rates and their covariance."""
+        if self.whole:
+            return self.whole._stepwise_rates
+        rates = {}
+        for count, step in enumerate(["Year alone", *(f"+ {name}" for name in self._added_terms)]):
+            model = self.model if count == len(self._added_terms) else self._fit(count)
+            if model.converged:
+                rates[step] = log_catch_rates(model)
+        return rates
+
+    def steps(self) -> pd.DataFrame:
+        """The whole stock's index as the terms are added in turn: the columns step, year and index.
+
+        A step that does not converge is left out.
+        """
+        cells = self.model.size.design.cells
+        frames = [self._relative(cells, *rates).assign(step=step) for step, rates in self._stepwise_rates.items()]
         if self.settings.fishing_power:
             frames.append(self.index.assign(step="+ fishing power"))
-        return pd.concat(frames).query("region == ''")[["step", "year", "index"]]
+        rows = pd.concat(frames)
+        return rows.loc[rows["region"] == OVERALL, ["step", "year", "index"]]
+
+    def _by_record(self, columns: dict[str, np.ndarray]) -> pd.DataFrame:
+        """Values for the records of the model of catch size, indexed by year."""
+        design = self.model.size.design
+        years = pd.Index(design.cells["year"].to_numpy()[design.cell], name="year")
+        return pd.DataFrame(columns, index=years)[self._shown(design.cells)[design.cell]]
 
     def influence(self) -> pd.DataFrame:
-        """exp(a term's mean effect in a year − its mean in all): what it did to that year's nominal catch rate."""
+        """exp(a term's mean effect in a year − its mean in all): what it did to that year's nominal catch rate.
+
+        Years run down and terms across.
+        """
         fit = self.model.size
-        years = fit.design.cells["year"].to_numpy()[fit.design.cell]
-        names = {i: term.name for i, term in enumerate(fit.design.terms[1:-1], 1)}
-        if self.settings.later_days == "share":
-            names.popitem()
-        effects = pd.DataFrame({name: fit.contribution(i) for i, name in names.items()}, index=range(len(years)))
-        return np.exp(effects.groupby(years).mean() - effects.mean())
+        effects = self._by_record({name: fit.contribution(i) for i, name in enumerate(self._added_terms, 1)})
+        return np.exp(effects.groupby("year").mean() - effects.mean())
+
+    def residuals(self) -> pd.DataFrame:
+        """For each record: its year, its linear predictor as `fitted`, and its standardised Pearson `residual`."""
+        return self._by_record({"fitted": self.model.size.eta, "residual": self.model.size.residuals}).reset_index()
+
+
+def _random_terms_within_years(design: Design) -> list[str]:
+    """The random terms of which no level has records in two years."""
+    years = pd.Series(design.cells["year"].to_numpy()[design.cell])
+    names = []
+    for term in design.terms:
+        # The count of level and year pairs is quick, and nearly always settles it.
+        may_be_nested = term.random and (term.matrix.T @ design.terms[-1].matrix).nnz <= term.size
+        if may_be_nested and years.groupby(term.matrix.indices).nunique().max() == 1:
+            names.append(term.name)
+    return names
 
 
 _remembered: dict[object, Standardised] = {}
 
 
 def standardised_series(assessment: Assessment) -> dict[str, Standardised]:
-    """Remembered, because every case of every model asks for the same index."""
+    """An assessment's series of catch rates, by name. The name is blank unless the settings list `series`.
+
+    They are remembered, because every case of every model asks for the same index.
+    """
     found = {}
     for name, settings in assessment.settings.standardisation.each.items():
         table = assessment.table(settings.table, "the standardisation chapter")
@@ -180,5 +225,6 @@ def logbook_notes(assessment: Assessment) -> list[str]:
     """Check every series as far as is possible without fitting it."""
     if any(re.search(r"filters.*\b(keep|drop)\b", override, re.DOTALL) for override in assessment.overrides):
         raise InputError("--set is published with the results, so write a filter's keep or drop in assessment.yml.")
-    wanted = "standardisation" in assessment.chapters
-    return [note for series in standardised_series(assessment).values() for note in series.notes] if wanted else []
+    if "standardisation" not in assessment.chapters:
+        return []
+    return [note for series in standardised_series(assessment).values() for note in series.notes]

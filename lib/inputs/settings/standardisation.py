@@ -66,6 +66,7 @@ class SeriesSettings(Section):
     fisher_day: Literal["sum-effort", "max-effort"] | None = None
     min_years: Annotated[int, Field(ge=1)] | None = None
     min_catch: NonNegative | None = None
+    least_fishers: Annotated[int, Field(ge=1)] = 3  # behind a published year and region; records, without `fisher`
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -94,11 +95,19 @@ class SeriesSettings(Section):
     def contents(self) -> dict[str, Content]:
         """The columns that this series reads."""
         labels = [part for name in [*self.factors, *self.random] for part in name.split(":")]
-        labels += [*self.filters, self.fisher or "", self.species.column if self.species else ""]
-        found: dict[str, Content] = dict.fromkeys(filter(None, [*labels, "region" * self.by_region]), "label")
+        labels += self.filters
+        if self.fisher:
+            labels.append(self.fisher)
+        if self.species:
+            labels.append(self.species.column)
+        if self.by_region:
+            labels.append("region")
+        found: dict[str, Content] = dict.fromkeys(filter(None, labels), "label")
         found |= dict.fromkeys(self._numbers(), "number")
         found |= dict.fromkeys(filter(None, [self.response, self.effort]), "non-negative")
-        return found | ({"date": "date"} if self.lunar or self.fisher_day or "date" in found else {})
+        if self.lunar or self.fisher_day or "date" in found:
+            found["date"] = "date"
+        return found
 
 
 class StandardisationSettings(SeriesSettings):
@@ -123,7 +132,9 @@ class StandardisationSettings(SeriesSettings):
         """Blanks are kept, so that the preparation can count the records that have them."""
         found: dict[str, Content] = {}
         for own in self.each.values():
-            for name, content in own.contents().items() if own.table == table else ():
+            if own.table != table:
+                continue
+            for name, content in own.contents().items():
                 if found.get(name, "label") == "label":
                     found[name] = content
         dated = Column("date", "date", required=bool(found.pop("date", None)))

@@ -1,0 +1,1 @@
+from lib.report.sections import standardisation as standardisation

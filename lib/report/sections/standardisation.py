@@ -1,0 +1,290 @@
+"""The sections of the standardisation chapter.
+
+Only totals and summaries appear, never a record or a level. Whatever rests on single years or regions is shown in two
+versions, so that those with too few fishers stay in the local results.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from lib.catch_rates.abundance import standardises_its_index
+from lib.catch_rates.design import YEAR
+from lib.catch_rates.index import OVERALL
+from lib.catch_rates.standardised import NOT_CONVERGED, Standardised
+from lib.inputs.basis import Basis
+from lib.report import charts
+from lib.report.page import Page
+from lib.report.sections.headlines import has_model, headline
+from lib.report.wording import count, listed, number, p_value, percent
+
+INDEX = "Index (mean 1)"
+OVERDISPERSED = 1.5
+STRONG_INFLUENCE = 0.1
+Z_95 = special.ndtri(0.975)
+
+
+def _of(series: Standardised, text: str) -> str:
+    return f"{text} Series: {series.name}." if series.name else text
+
+
+def _table(page: Page, series: Standardised, name: str, frame: pd.DataFrame, text: str, basis: Basis) -> None:
+    page.table(f"{series.name} {name}", frame, _of(series, text), basis, figures=3)
+
+
+def _figure(page: Page, series: Standardised, name: str, chart: charts.Chart, text: str, basis: Basis) -> None:
+    if series.whole:
+        text += " Years and regions with too few fishers are left out."
+    page.figure(f"{series.name} {name}", chart, _of(series, text), basis)
+
+
+def records(page: Page, series: Standardised) -> None:
+    """What each step of the preparation drops, and the notes on the records that are left."""
+    rows, basis = series.records.rows, series.table.basis
+    page.record((series.name, "records"), len(rows), basis)
+    zeros = (rows[series.settings.response] == 0).mean()
+    for shown in page.versions(series, series.public):
+        steps = shown.records.steps
+        _table(page, series, "records", steps, "The records that each step of the preparation drops.", basis)
+        read = count(steps["Left"].iloc[0], "record")
+        page.say(_of(series, f"The model fits {len(rows):,} of {read}; {percent(zeros)} are zero catches."), basis)
+        for note in shown.notes:
+            page.say(note, tone="warning")
+
+
+def model(page: Page, series: Standardised) -> None:
+    """The model's terms and, if it converged, their tests and its variances."""
+    terms = ["year by region" if series.settings.by_region else "year"]
+    for term in series.model.size.design.terms[1:-1]:
+        terms.append(f"{term.name} (random)" if term.random else term.name)
+    subject = f"The model of {series.name}" if series.name else "The model"
+    page.say(f"{subject} is {series.settings.family}, with terms for {listed(terms)}.")
+    if series.model.converged:
+        _term_tests(page, series)
+        _variances(page, series)
+        _other_estimates(page, series)
+
+
+def _by_part(page: Page, series: Standardised, name: str, frame: pd.DataFrame, text: str) -> None:
+    """A table whose column Part is needed only for a two-part model."""
+    if len(frame):
+        shown = frame if series.model.presence else frame.drop(columns="Part")
+        _table(page, series, name, shown, text, series.table.basis)
+
+
+def _term_tests(page: Page, series: Standardised) -> None:
+    tests = pd.concat(fit.term_tests().assign(part=part) for part, fit in series.model.parts.items())
+    headings = {"part": "Part", "term": "Term", "freedom": "Degrees of freedom", "f": "F", "p": "Test"}
+    tests = tests.assign(p=tests["p"].map(p_value))[list(headings)].rename(columns=headings)
+    for shown in page.versions(series, series.public):
+        rows, text = tests, "Wald tests of dropping each fixed term."
+        if shown.whole:
+            # With the other years' catch rates, its F could be solved for a missing one.
+            rows, text = tests[tests["Term"] != YEAR], f"{text} The test of year is withheld."
+        _by_part(page, series, "tests", rows, text)
+
+
+def _variances(page: Page, series: Standardised) -> None:
+    rows, basis = [], series.table.basis
+    for part, fit in series.model.parts.items():
+        for term, variance in fit.variances.items():
+            rows.append({"Part": part, "Component": f"Variance of {term}", "Estimate": variance})
+            page.record((series.name, "variance", part, term), variance, basis)
+        if not fit.family.unit_dispersion:
+            component = "Residual variance" if fit.family.link == "identity" else "Dispersion"
+            rows.append({"Part": part, "Component": component, "Estimate": fit.dispersion})
+            page.record((series.name, "dispersion"), fit.dispersion, basis)
+    _by_part(page, series, "variances", pd.DataFrame(rows), "Variance components, on the scale of the link.")
+
+
+def _other_estimates(page: Page, series: Standardised) -> None:
+    found, basis = [], series.table.basis
+    if series.settings.family == "quasi-negative-binomial":
+        k = 1 / series.model.size.family.quadratic
+        page.record((series.name, "negative_binomial_k"), k, basis)
+        found.append(f"k is {number(k)}")
+    if (share := series.model.later_day_share) is not None:
+        page.record((series.name, "later_day_share"), share, basis)
+        found.append(f"a later day counts as {number(share, 2)} of a first day")
+    if found:
+        page.say(_of(series, f"In this model {listed(found)}."), basis)
+
+
+def index(page: Page, series: Standardised) -> None:
+    """The standardised and nominal catch rates, as results, a figure, a sentence and a table."""
+    for shown in page.versions(series, series.public):
+        _record_index(page, shown)
+        if not series.model.converged:
+            with headline(page):
+                page.say(_of(series, f"There is no index, because {NOT_CONVERGED}."), tone="warning")
+            continue
+        rows = shown.index.merge(shown.nominal.rename(columns={"index": "nominal"}))
+        with headline(page):
+            if len(rows):
+                _index_figure(page, shown, rows)
+                _describe_change(page, shown, rows[rows["region"] == OVERALL])
+            if shown.whole:
+                page.say(_of(series, _what_is_withheld(shown)), tone="warning")
+            _warn_of_overdispersion(page, series)
+        if len(rows):
+            _index_table(page, shown, rows)
+
+
+def _what_is_withheld(series: Standardised) -> str:
+    text = series.records.withholding_note(series.settings)
+    if len(series.nominal):
+        text += " The published index has a mean of 1 over the years that remain."
+    return text
+
+
+def _record_index(page: Page, series: Standardised) -> None:
+    unit = "mean 1 over the published years" if series.whole else ""
+    for (region, year), why in series.gaps.items():
+        page.record((series.name, "index", region, year), None, series.basis, reason=why)
+    for region, year, nominal in series.nominal.itertuples(index=False):
+        page.record((series.name, "nominal", region, year), nominal, series.table.basis, unit)
+        if not series.model.converged:
+            page.record((series.name, "index", region, year), None, series.basis, reason=NOT_CONVERGED)
+    if series.model.converged:
+        for region, year, value, cv in series.index[["region", "year", "index", "cv"]].itertuples(index=False):
+            page.record((series.name, "index", region, year), value, series.basis, unit, se=value * cv)
+
+
+def _with_breaks(series: Standardised, lines: pd.DataFrame, line: str) -> pd.DataFrame:
+    """With a blank row wherever a year of one of the lines is withheld, so that no line is drawn through that year."""
+    if not series.whole:
+        return lines
+    cells = pd.DataFrame(sorted(series.withheld), columns=["region", "Year"])
+    if "region" in lines:
+        blanks = cells.merge(lines[["region", line]].drop_duplicates())
+    else:
+        blanks = cells[~cells["Year"].isin(lines["Year"])].merge(lines[[line]].drop_duplicates(), how="cross")
+    return pd.concat([lines, blanks], ignore_index=True)
+
+
+def _index_figure(page: Page, series: Standardised, rows: pd.DataFrame) -> None:
+    reach = np.exp(Z_95 * np.sqrt(np.log1p(rows["cv"] ** 2)))
+    cells = rows[["region", "year"]].rename(columns={"year": "Year"})
+    standardised = {INDEX: rows["index"], "lower": rows["index"] / reach, "upper": rows["index"] * reach}
+    nominal = {INDEX: rows["nominal"]}
+    lines = pd.concat([cells.assign(**standardised, Rate="Standardised"), cells.assign(**nominal, Rate="Nominal")])
+    lines = _with_breaks(series, lines, "Rate")
+    lines["Region"] = lines["region"].replace(OVERALL, "Overall")
+    chart = charts.curves(lines, "Year", INDEX, colour="Rate", panel="Region", marked=True)
+    text = "The standardised catch rate with its 95% interval, and the nominal one."
+    if series.settings.by_region and lines["Region"].nunique() == 1:
+        text += f" Region: {lines['Region'].iloc[0]}."  # a lone panel has no heading
+    _figure(page, series, "index", chart, text, series.basis)
+
+
+def _change(values: pd.Series) -> str:
+    ratio = values.iloc[-1] / values.iloc[0]
+    return f"{'rose' if ratio > 1 else 'fell'} by {percent(abs(ratio - 1))}"
+
+
+def _describe_change(page: Page, series: Standardised, overall: pd.DataFrame) -> None:
+    if len(overall) > 1:
+        text = (
+            f"From {overall['year'].iloc[0]} to {overall['year'].iloc[-1]} the standardised catch rate "
+            f"{_change(overall['index'])}, and the nominal one {_change(overall['nominal'])}. "
+            f"The index has a median CV of {percent(overall['cv'].median())}."
+        )
+        page.say(_of(series, text), series.basis)
+
+
+def _warn_of_overdispersion(page: Page, series: Standardised) -> None:
+    if series.settings.family != "poisson":
+        return
+    if (ratio := np.mean(series.model.size.residuals**2)) > OVERDISPERSED:
+        text = f"The catches have {number(ratio)} times a Poisson variance, so the CVs are too small."
+        page.say(_of(series, f"{text} Use quasi-poisson."), tone="warning")
+
+
+def _index_table(page: Page, series: Standardised, rows: pd.DataFrame) -> None:
+    frame = pd.DataFrame(
+        {
+            "Region": rows["region"].replace(OVERALL, "Overall"),
+            "Year": rows["year"],
+            "Records": rows["records"].astype("Int64"),
+            "Nominal": rows["nominal"],
+            "Catch rate": rows["catch_rate"],
+            "Index": rows["index"],
+            "CV": rows["cv"],
+        }
+    )
+    settings = series.settings
+    if not settings.by_region:
+        frame = frame.drop(columns="Region")
+    per = f"unit of {settings.effort}" if settings.effort else "record"
+    text = f"The index. The catch rate is the model's {settings.response} per {per}, before any fishing power."
+    if series.whole:
+        text += " Years and regions with too few fishers are withheld."
+    _table(page, series, "index", frame, text, series.basis)
+
+
+def use_of_index(page: Page) -> None:
+    """Whether the population models fit this chapter's index."""
+    if not has_model(page):
+        with page.for_summary():
+            page.say("No population model is fitted, so the index shows a trend and not the state of the stock.")
+    elif standardises_its_index(page.assessment):
+        page.say("The population models fit this index, with its CVs.")
+    else:
+        page.say("The population models fit the table named index, and not this one.")
+
+
+def influence(page: Page, series: Standardised) -> None:
+    """The index as each term is added, and each term's influence by year."""
+    for shown in page.versions(series, series.public):
+        steps = shown.steps().rename(columns={"step": "Step", "year": "Year", "index": INDEX})
+        if len(steps):
+            chart = charts.curves(_with_breaks(shown, steps, "Step"), "Year", INDEX, colour="Step")
+            _figure(page, shown, "steps", chart, "The index as each term is added to those before it.", series.basis)
+        if not (by_year := shown.influence()).empty:
+            _influence_by_year(page, shown, by_year)
+        if shown.whole and shown.nominal.empty:
+            page.say(_of(series, "The step and influence plots are withheld."))
+
+
+def _influence_by_year(page: Page, series: Standardised, by_year: pd.DataFrame) -> None:
+    basis = series.table.basis
+    lines = by_year.rename_axis("Year").melt(var_name="Term", value_name="Influence", ignore_index=False)
+    lines = _with_breaks(series, lines.reset_index(), "Term")
+    chart = charts.curves(lines, "Year", "Influence", colour="Term", levels={"": 1})
+    of = "catches above zero" if series.model.presence else "catch rate"
+    text = f"Each term's influence. Above 1, it raised that year's nominal {of}."
+    _figure(page, series, "influence", chart, text, basis)
+    overall = np.expm1(np.log(by_year).abs().mean())
+    for term, value in overall.items():
+        page.record((series.name, "influence", term), value, basis)
+    text = f"The most influential term is {overall.idxmax()}, which moves a year by {percent(overall.max())}"
+    page.say(_of(series, f"{text} on average."), basis)
+    for term in series.settings.random:
+        if overall[term] > STRONG_INFLUENCE:
+            text = (
+                f"The mix of {term} changes much between years. Random intercepts are drawn towards their mean, so "
+                "some of that change may remain in the index. Compare a series that lists it under factors."
+            )
+            page.say(_of(series, text), tone="warning")
+
+
+def residuals(page: Page, series: Standardised) -> None:
+    """The spread of the residuals by year and by fitted value, and how far they are from normal."""
+    basis = series.table.basis
+    for shown in page.versions(series, series.public):
+        if (rows := shown.residuals()).empty:
+            page.say(_of(series, "The residuals are withheld."))
+            continue
+        values = rows["residual"]
+        groups = {"Year": rows["year"], "Tenth of the fitted values": np.ceil(10 * rows["fitted"].rank(pct=True))}
+        for across, group in groups.items():
+            spread = values.groupby(group).quantile([0.025, 0.5, 0.975]).unstack()
+            lines = spread.set_axis(["lower", "Residual", "upper"], axis=1).rename_axis(across).reset_index()
+            chart = charts.curves(lines, across, "Residual", levels={"": 0}, height=140)
+            text = f"Median and middle 95% of residuals, by {across.lower()}."
+            _figure(page, shown, f"residuals {across}", chart, text, basis)
+        text = (
+            f"The standardised residuals have a skewness of {number(values.skew(), decimals=2)}, and "
+            f"{percent((values.abs() > Z_95).mean())} lie outside a normal distribution's middle 95%."
+        )
+        page.say(_of(series, text), basis)
