@@ -115,6 +115,26 @@ def test_data_that_cannot_fix_a_curve_give_none(tmp_path):
     assert "do not overlap" in life.maturity.by_region[""].problem
 
 
+@pytest.mark.parametrize(
+    ("north", "south", "determined"),
+    [
+        ("0,5 2,3 5,0", "0,5 2,3 5,0", []),  # both kinds at only one age
+        ("5,0 2,3 0,5", "5,0 2,3 0,5", []),
+        ("1,4 2,3 5,0", "5,0 5,0 5,0", [""]),  # a region with no immature fish
+        ("0,5 5,0 5,0", "0,5 0,5 5,0", []),
+        ("1,4 2,3 5,0", "0,5 5,0 5,0", ["", "North", "South"]),  # one region fixes the slope for both
+    ],
+)
+def test_maturity_is_determined_only_where_the_likelihood_has_a_maximum(tmp_path, north, south, determined):
+    rows = [
+        f"{region},{age},{counts}"
+        for region, by_age in (("North", north), ("South", south))
+        for age, counts in enumerate(by_age.split(), 1)
+    ]
+    life = life_history(tmp_path, {"maturity": "\n".join(["region,age_years,mature,immature", *rows])})
+    assert list(life.maturity.determined) == determined
+
+
 def test_two_measures_of_length_need_a_choice(tmp_path):
     with pytest.raises(lib.InputError, match="fork and total lengths"):
         life_history(tmp_path, {"fish": simulated_fish({"A": 500})})

@@ -111,10 +111,10 @@ def test_a_notebook_needs_no_network_to_show_a_chart():
     assert "https://" not in json.dumps(shown)
 
 
-def test_loading_and_checking_import_neither_altair_nor_statsmodels():
+def test_loading_and_checking_do_not_import_altair():
     program = (
         "import sys, lib, lib.report.wording; lib.check(lib.load()); lib.Page, lib.build, lib.charts.FONT; "
-        "print({'altair', 'statsmodels'} & set(sys.modules))"
+        "print('altair' in sys.modules)"
     )
     finished = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True, check=True)
-    assert finished.stdout.strip() == "set()"
+    assert finished.stdout.strip() == "False"

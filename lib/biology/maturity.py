@@ -2,20 +2,21 @@
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 
 from lib.biology.relationship import WHOLE_STOCK, Estimate, RegionTest
-from lib.estimation.fitting import Fit, fit
+from lib.estimation.fitting import fit
 from lib.estimation.likelihoods import binomial
 from lib.estimation.objective import Evaluation
 from lib.estimation.parameters import Parameter, Values
 from lib.estimation.recorded import Numeric
 
 SEX_CHANGE_PARAMETERS = ("female_asymptote", "age_years", "rate_per_year")
+NO_OVERLAP = "the mature and immature fish do not overlap enough to fix a curve"
 
 
 def share_mature(x: Numeric, intercept: Numeric, slope: Numeric) -> Numeric:
-    """m = 1 / (1 + exp(−(α + β x))), at age or length x."""
+    """m = 1 / (1 + exp(−(α + β x))), at age (years) or length (mm) x, with intercept α and slope β."""
     return special.expit(intercept + slope * x)
 
 
@@ -25,48 +26,68 @@ def share_female(age: Numeric, female_asymptote: Numeric, age_years: Numeric, ra
 
 
 def fit_maturity(counts: pd.DataFrame) -> tuple[dict[str, Estimate], tuple[RegionTest, ...]]:
-    """From columns x, yes, no and perhaps region. Regions get their own intercepts and share a slope."""
-    pooled = _fit_logistic(counts, np.zeros(len(counts), dtype=int))
-    curves = {WHOLE_STOCK: _maturity_estimate(pooled, 0, counts)}
+    """Logistic regression of maturity, for the whole stock and with an intercept for each region and a shared slope.
+
+    Args:
+        counts: The columns x (age in years, or length in mm), yes (mature fish), no (immature fish) and perhaps region.
+
+    Returns:
+        The curves by region, and the likelihood-ratio test of the regions' intercepts against one.
+    """
+    curves = _fit_logistic(counts.assign(region=WHOLE_STOCK))
     if "region" not in counts or counts["region"].nunique() < 2:
         return curves, ()
-    groups, regions = pd.factorize(counts["region"])
-    regional = _fit_logistic(counts, groups)
-    curves |= {region: _maturity_estimate(regional, i, counts[groups == i]) for i, region in enumerate(regions)}
-    if not (pooled.converged and regional.converged):
-        return curves, ()
-    deviance, degrees = 2 * (pooled.negative_log_likelihood - regional.negative_log_likelihood), len(regions) - 1
-    return curves, (RegionTest("maturity", "χ²", deviance, (degrees,), float(stats.chi2.sf(deviance, degrees))),)
+    regional = _fit_logistic(counts)
+    pooled_fit = curves[WHOLE_STOCK].negative_log_likelihood
+    regional_fit = next(iter(regional.values())).negative_log_likelihood
+    if pooled_fit is None or regional_fit is None:
+        return curves | regional, ()
+    deviance, degrees = 2 * (pooled_fit - regional_fit), len(regional) - 1
+    p_value = float(special.chdtrc(degrees, max(deviance, 0)))
+    return curves | regional, (RegionTest("maturity", "χ²", deviance, (degrees,), p_value),)
 
 
-def _fit_logistic(counts: pd.DataFrame, groups: np.ndarray) -> Fit:
-    x, yes, no = counts[["x", "yes", "no"]].to_numpy(float).T
-    centre, spread = x.mean(), x.std() or 1.0  # fitted on a standard scale, so that units do not matter
-
-    def model(values: Values) -> Evaluation:
-        slope = values["scaled_slope"] / spread
-        intercept = values["centre_logit"] - slope * centre
-        logit = intercept[groups] + slope * x
-        return Evaluation(
-            {"maturity": binomial(yes, no, special.log_expit(logit), special.log_expit(-logit))},
-            {"intercept": intercept, "slope": slope * np.ones(len(intercept)), "half_mature": -intercept / slope},
-        )
-
-    logits = [Parameter("centre_logit", 0.0, -200, 200, label=str(group + 1)) for group in range(groups.max() + 1)]
-    return fit(model, [*logits, Parameter("scaled_slope", 1.0, -200, 200)])
+def _overlap(counts: pd.DataFrame) -> bool:
+    """Whether the likelihood has a maximum. If some x parts mature from immature in every region, no slope is best."""
+    mature, immature = (counts["x"].where(counts[side] > 0).groupby(counts["region"]) for side in ("yes", "no"))
+    if mature.min().hasnans or immature.min().hasnans:
+        return False
+    return bool((mature.min() < immature.max()).any() and (immature.min() < mature.max()).any())
 
 
-def _maturity_estimate(fitted: Fit, group: int, counts: pd.DataFrame) -> Estimate:
-    fish = int(counts[["yes", "no"]].sum().sum())
-    if not fitted.converged:
-        return Estimate({}, fish=fish, problem="the mature and immature fish do not overlap enough to fix a curve")
-    names = ("intercept", "slope", "half_mature")
-    values, se = ({name: float(get(name)[group]) for name in names} for get in (fitted.value, fitted.se))
-    return Estimate(values, se, fish, negative_log_likelihood=fitted.negative_log_likelihood)
+def _fit_logistic(counts: pd.DataFrame) -> dict[str, Estimate]:
+    """By region, all from one fit."""
+    from statsmodels.genmod.families import Binomial  # slow to import
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    fish = (counts["yes"] + counts["no"]).groupby(counts["region"], sort=False).sum().astype(int).to_dict()
+    undetermined = {region: Estimate({}, fish=n, problem=NO_OVERLAP) for region, n in fish.items()}
+    if not _overlap(counts):
+        return undetermined
+    rows = counts.melt(["region", "x"], ["yes", "no"], "mature", "fish").query("fish > 0")
+    design = np.column_stack([*(rows["region"] == region for region in fish), rows["x"]]).astype(float)
+    is_mature = (rows["mature"] == "yes").to_numpy(float)
+    fitted = GLM(is_mature, design, Binomial(), freq_weights=rows["fish"].to_numpy(float)).fit(tol=1e-10)
+    slope = fitted.params[-1]
+    if not fitted.converged or slope == 0:
+        return undetermined
+
+    curves = {}
+    for i, region in enumerate(fish):
+        intercept, covariance = fitted.params[i], fitted.cov_params(column=[i, len(fish)])
+        gradient = np.array([-1 / slope, intercept / slope**2])  # of −α / β, for the delta method
+        values = {"intercept": intercept, "slope": slope, "half_mature": -intercept / slope}
+        errors = np.sqrt([*covariance.diagonal(), gradient @ covariance @ gradient])
+        se = dict(zip(values, errors.tolist(), strict=True))
+        curves[region] = Estimate(values, se, fish[region], negative_log_likelihood=-float(fitted.llf))
+    return curves
 
 
 def fit_sex_change(counts: pd.DataFrame) -> Estimate:
-    """From columns x (age), yes (females) and no (males)."""
+    """The parameters of `share_female`, from the columns x (age in years), yes (females) and no (males).
+
+    The share that stays female makes this no generalised linear model, so it is fitted by its own likelihood.
+    """
     age, females, males = counts[["x", "yes", "no"]].to_numpy(float).T
 
     def model(values: Values) -> Evaluation:

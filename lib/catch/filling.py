@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from lib.catch.series import UNLOCATED, Context, RuleError, Series, Step, match_name
+from lib.estimation.straight_line import fit_line
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed, year_ranges
 from lib.inputs.settings import catch_history as rules
@@ -152,10 +152,10 @@ def hindcast_trend(series: Series, rule: rules.HindcastTrend, _: Context) -> lis
     years, known = _earlier_years(series, rule.years), series.reference_years(rule.fit_years)
     if len(known) < 3 or not series.total[known].all():
         raise RuleError(f"a trend needs three or more years of catch above zero, and has {year_ranges(known)}.")
-    line = stats.linregress(known, np.log(series.total[known]))
+    line = fit_line(known, np.log(series.total[known]))
     catch = pd.Series(np.exp(line.intercept + line.slope * np.array(years)), years)
     description = f"Exponential trend of {line.slope:.4f} a year, fitted to {year_ranges(known)}"
-    return [_filled(series, catch, description, known, rule.basis, growth_rate=(line.slope, line.stderr, "per year"))]
+    return [_filled(series, catch, description, known, rule.basis, growth_rate=(line.slope, line.slope_se, "per year"))]
 
 
 def hindcast_effort(series: Series, rule: rules.HindcastEffort, context: Context) -> list[Step]:

@@ -22,6 +22,8 @@ class DesignError(ValueError):
 
 @dataclass(frozen=True)
 class Term:
+    """Some columns of the model, with a row for each record."""
+
     name: str
     matrix: sparse.csr_array
     random: bool = False
@@ -41,6 +43,7 @@ def factor(name: str, codes: np.ndarray, random: bool = False) -> Term:
 
 
 def covariate(name: str, *columns: np.ndarray) -> Term:
+    """Straight lines in these columns, each centred on its mean."""
     values = np.column_stack(columns)
     return Term(name, sparse.csr_array(np.where(np.ptp(values, axis=0) > 0, values - values.mean(axis=0), 0)))
 
@@ -54,6 +57,7 @@ def spline(name: str, values: np.ndarray, freedom: int) -> Term:
 
 
 def nuisance_terms(rows: pd.DataFrame, settings: SeriesSettings) -> list[Term]:
+    """Every term that the settings name besides year: the fixed ones, and then the random ones."""
     terms = [factor(name, level_codes(rows, name) - 1) for name in settings.factors]
     terms += [covariate(name, rows[name].to_numpy(float)) for name in settings.covariates]
     terms += [covariate(f"log {name}", np.log(rows[name].to_numpy(float))) for name in settings.log_covariates]

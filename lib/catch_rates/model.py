@@ -17,6 +17,8 @@ LOG_SHARE_LIMITS = (-7.0, 3.0)
 
 @dataclass(frozen=True)
 class CatchRateModel:
+    """The one or two regressions that describe a series' catches."""
+
     size: Regression  # of the catches; in a two-part model, of those above zero
     presence: Regression | None  # of whether there was a catch
     later_day_share: float | None
@@ -44,18 +46,23 @@ def designs(rows: pd.DataFrame, settings: SeriesSettings, terms: int | None = No
 def fit_model(rows: pd.DataFrame, settings: SeriesSettings, terms: int | None = None) -> CatchRateModel:
     """The quadratic term and the share of a later day are updated in turn with the regression, until they settle."""
     design, presence_design = designs(rows, settings, terms)
-    presence, family = None, FAMILIES[settings.family]
+    family = FAMILIES[settings.family]
+    presence = None
     if presence_design:
         caught = rows[settings.response].to_numpy() > 0
-        presence, rows = regress(presence_design, BINOMIAL, caught * 1.0, np.zeros(len(rows))), rows[caught]
+        presence = regress(presence_design, BINOMIAL, caught.astype(float), np.zeros(len(rows)))
+        rows = rows[caught]
     catch = rows[settings.response].to_numpy()
     effort = rows[settings.effort].to_numpy() if settings.effort else np.ones(len(rows))
     if settings.negative_binomial_k:
         family = replace(family, quadratic=1 / settings.negative_binomial_k)
-    others, log_share, sharing = design.terms[1:-1], 0.0, settings.later_days == "share"
+    others = design.terms[1:-1]
+    sharing = settings.later_days == "share"
+    log_share = 0.0
     for _ in range(MOST_ROUNDS):
-        effective, change = 1 + np.exp(log_share) * (effort - 1) if sharing else effort, 0.0
+        effective, change = effort, 0.0
         if sharing:
+            effective = 1 + np.exp(log_share) * (effort - 1)
             # The slope of log effort in the log share: its coefficient is the next step, and its error is carried.
             design = Design(rows, [*others, covariate("later days", 1 - 1 / effective)])
         size = regress(design, family, np.log(catch) if family.link == "identity" else catch, np.log(effective))

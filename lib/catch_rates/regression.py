@@ -1,6 +1,9 @@
 """Linear and generalised linear models with random intercepts, fitted from sparse cross-products.
 
-statsmodels needs a dense design matrix, which a logbook with thousands of vessels rules out.
+These are not taken from statsmodels. It needs a dense matrix of records by fixed effects, which a logbook with
+thousands of vessels rules out, and it has no penalised quasi-likelihood. Here the widest factor is eliminated as a
+diagonal block, which is what makes a large logbook quick to fit: see docs/benchmarks.md. A model without random terms
+takes the same path, and the Wald tests use the same elimination.
 """
 
 from collections.abc import Callable
@@ -8,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, sparse, stats
+from scipy import optimize, sparse, special
 
 from lib.catch_rates.design import Design
 from lib.catch_rates.equations import Blocks, Equations
@@ -20,6 +23,8 @@ LEAST_RATIO, RATIO_SHIFT = 1e-10, 1e-3
 
 @dataclass(frozen=True)
 class Regression:
+    """A fitted model of the records `y`, with the linear predictor `eta`."""
+
     design: Design
     family: Family
     y: np.ndarray
@@ -32,6 +37,7 @@ class Regression:
 
     @property
     def variances(self) -> dict[str, float]:
+        """Of each random term's intercepts, on the scale of the link."""
         names = [term.name for term in self.design.terms if term.random]
         return dict(zip(names, self.dispersion * np.where(self.ratios > 2 * LEAST_RATIO, self.ratios, 0), strict=True))
 
@@ -46,6 +52,7 @@ class Regression:
         return self.dispersion * gradients @ _equations(self.design, self.cross, self.ratios).solve(gradients.T)
 
     def contribution(self, position: int) -> np.ndarray:
+        """What the term at this position in the design adds to each record's linear predictor."""
         return self.design.terms[position].matrix @ self.effects[self.design.columns(position)]
 
     def term_tests(self) -> pd.DataFrame:
@@ -57,7 +64,7 @@ class Regression:
                 pull = self.cross @ (self.effects * own)
                 others = _equations(self.design, self.cross, self.ratios, ~own)
                 f = (pull[own] @ self.effects[own] - pull @ others.solve(pull)) / self.dispersion / term.size
-                tests.append((term.name, term.size, f, stats.f.sf(f, term.size, freedom)))
+                tests.append((term.name, term.size, f, special.fdtrc(term.size, freedom, max(f, 0))))
         return pd.DataFrame(tests, columns=["term", "freedom", "f", "p"])
 
 
@@ -133,7 +140,14 @@ def _settled(step: np.ndarray, weights: np.ndarray, tolerance: float) -> bool:
 
 
 def regress(design: Design, family: Family, y: np.ndarray, offset: np.ndarray) -> Regression:
-    """Reweighted least squares, with REML at each step. With a quasi family that is penalised quasi-likelihood."""
+    """Reweighted least squares, with REML at each step. With a quasi family that is penalised quasi-likelihood.
+
+    Args:
+        design: The fixed and random terms.
+        family: The link and the variance function.
+        y: Each record's response: its catch, the logarithm of that, or 1 if it had any.
+        offset: What is added to each record's linear predictor, usually its log effort.
+    """
     eta, terms = family.start(y), sum(term.random for term in design.terms)
     if family.unit_dispersion and terms:
         return laplace(design, family, y, offset)
@@ -170,7 +184,7 @@ def laplace(design: Design, family: Family, y: np.ndarray, offset: np.ndarray) -
             effects = _equations(design, cross, ratios).solve(right)
             step = x @ effects + offset - eta
             eta = eta + np.clip(step, -3, 3)
-            if settled := _settled(step, weights, 1e-17 + 1e-9 * (weights.min() < 1e-9)):
+            if settled := _settled(step, weights, 1e-9 if weights.min() < 1e-9 else 1e-17):
                 break
         fits[:] = [Regression(design, family, y, eta, effects, cross, ratios, 1.0, settled)]
         return family.deviance(y, eta) + penalty @ effects**2 + inner.log_determinant - np.log(penalty[random]).sum()

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
 from lib.catch_rates.standardised import Standardised, standardised_series
 from lib.inputs.assessment import Assessment
@@ -16,14 +16,26 @@ FEWEST_DAYS = 3
 
 
 def detection_power(records: int, fall: float, variance: float, significance: float) -> float:
-    """Of a one-sided t test that the mean log catch lies below a known reference level."""
-    shift = -math.log1p(-fall) * math.sqrt(records / variance)
-    return float(stats.nct.sf(stats.t.isf(significance, records - 1), records - 1, shift))
+    """The power of a one-sided t test that the mean log catch lies below a known reference level.
+
+    Args:
+        records: The number of catches above zero.
+        fall: The true fall in catch rate, as a share. It lowers the mean log catch by −log(1 − fall).
+        variance: The residual variance of the log catch.
+        significance: The test's level.
+    """
+    from statsmodels.stats.power import ttest_power  # slow to import
+
+    effect_size = -math.log1p(-fall) / math.sqrt(variance)
+    return float(ttest_power(effect_size, records, significance, alternative="larger"))
 
 
 def observer_days(given: CatchRateVariance, fall: float, power: float, significance: float) -> int:
-    """The fewest catches above zero that give this power, raised for the zeros and turned into days."""
-    normal = given.residual_variance * ((stats.norm.isf(significance) + stats.norm.ppf(power)) / math.log1p(-fall)) ** 2
+    """n d / (1 − p) days give this power, for n catches above zero, d days a record and a share p of zeros."""
+    from statsmodels.stats.power import normal_sample_size_one_tail
+
+    sd = math.sqrt(given.residual_variance)
+    normal = normal_sample_size_one_tail(-math.log1p(-fall), power, significance, sd)
     records = max(2, math.floor(normal))  # a t test never needs fewer than a normal one
     while detection_power(records, fall, given.residual_variance, significance) < power:
         records += 1
@@ -33,14 +45,14 @@ def observer_days(given: CatchRateVariance, fall: float, power: float, significa
 def fitted_variance(series: Standardised, days_per_record: float) -> CatchRateVariance:
     """A model with a log link keeps its zeros, and its records' squared CV stands for the variance of the logarithm."""
     size, presence = series.model.size, series.model.presence
-    mean, _, variance = size.family.moments(size.eta)
-    scatter = size.dispersion
+    residual_variance = size.dispersion
     if size.family.link == "log":
-        scatter = ((size.y - mean) ** 2 / variance).mean() if size.family.unit_dispersion else scatter
-        scatter *= variance.mean() / mean.mean() ** 2
+        mean, _, variance = size.family.moments(size.eta)
+        dispersion = ((size.y - mean) ** 2 / variance).mean() if size.family.unit_dispersion else size.dispersion
+        residual_variance = dispersion * variance.mean() / mean.mean() ** 2
     return CatchRateVariance(
         title=f"Logbook {series.name}".strip(),
-        residual_variance=scatter,
+        residual_variance=residual_variance,
         zero_share=1 - presence.y.mean() if presence else 0,
         days_per_record=days_per_record,
         basis=series.table.basis,
@@ -59,7 +71,11 @@ def catch_rate_variances(assessment: Assessment) -> dict[str, CatchRateVariance 
 
 
 def fit_beta_binomial(old: np.ndarray, fish: np.ndarray) -> tuple[float, float]:
-    """The share of old fish π, and the correlation ρ between fish of one day, by maximum likelihood."""
+    """The share of old fish π, and the correlation ρ between fish of one day, by maximum likelihood.
+
+    `old` and `fish` give each day's count of old fish, and of all fish.
+    """
+    from scipy import stats  # slow to import
 
     def criterion(x: np.ndarray) -> float:
         share, size = special.expit(x[0]), np.exp(-x[1])
@@ -108,7 +124,7 @@ def age_variances(assessment: Assessment) -> dict[str, AgeVariance]:
 def share_limits(given: AgeVariance, days: np.ndarray, confidence: float) -> tuple[np.ndarray, np.ndarray]:
     """Symmetric on the logit scale, where the variance is 1 / (d T π (1 − π)) for d days of T effective fish."""
     share = given.share_old
-    reach = stats.norm.isf((1 - confidence) / 2) / np.sqrt(days * given.effective_fish_per_day * share * (1 - share))
+    reach = special.ndtri((1 + confidence) / 2) / np.sqrt(days * given.effective_fish_per_day * share * (1 - share))
     return special.expit(special.logit(share) - reach), special.expit(special.logit(share) + reach)
 
 
@@ -123,6 +139,7 @@ def ageing_days(given: AgeVariance, margin: float, confidence: float) -> int:
 
 
 def programme_cost(programme: Programme, prices: Prices) -> dict[str, float]:
+    """The cost of one round of a programme, by item, in the prices' currency."""
     observer_days = programme.observers * programme.days
     return {
         "salaries": observer_days * prices.salary_per_day,
@@ -134,6 +151,7 @@ def programme_cost(programme: Programme, prices: Prices) -> dict[str, float]:
 
 
 def check_monitoring(assessment: Assessment) -> None:
+    """Raise InputError unless the chapter has something to work on, with a name of its own for each series."""
     settings, sampled = assessment.settings.monitoring, _sampled_days(assessment)
     series = assessment.settings.standardisation.each if "standardisation" in assessment.chapters else {}
     if not (settings.catch_rates or settings.ages or settings.programmes or sampled or series):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from lib.biology.selectivity import logistic
 from lib.estimation.fitting import fit
@@ -38,7 +38,7 @@ def predict(first: Floats, exchange: Floats, effort: Floats, q: Numeric, m: Nume
 
 def margin(se: Numeric, degrees_of_freedom: Numeric) -> Numeric:
     """Half the width of a 90% interval, from Student's t."""
-    return se * stats.t.ppf((1 + CONFIDENCE) / 2, degrees_of_freedom)
+    return se * special.stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2)
 
 
 def covariances(jacobian: Floats, residual: Floats, redrawn: Floats | None) -> tuple[Floats, Floats]:
