@@ -8,9 +8,10 @@ import pandas as pd
 
 from lib.inputs.assessment import load
 from lib.inputs.errors import InputError
-from lib.inputs.locations import SETTINGS_FILE
+from lib.inputs.locations import SETTINGS_FILE, find_folder
 from lib.inputs.settings.whole import SurplusProductionSettings
 from lib.models.surplus_production import SurplusProduction
+from lib.publish.simulate import RECORD_FILE
 
 EXAMPLE_SEED = 1
 EXAMPLE_TRUTH = {"r": 0.4, "k_t": 5000.0}
@@ -22,7 +23,7 @@ def new(folder: str | Path, like: str | Path | None = None) -> Path:
     folder = Path(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: this already exists, and nothing in it has been changed. Choose another name.")
-    contents = load(like).contents if like else _example(folder.resolve().name)
+    contents = _copy_of(like) if like else _example(folder.resolve().name)
     try:
         for name, content in contents.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -30,6 +31,15 @@ def new(folder: str | Path, like: str | Path | None = None) -> Path:
     except OSError as error:
         raise InputError(f"{folder}: cannot write there ({error.strerror}).") from None
     return folder
+
+
+def _copy_of(like: str | Path) -> dict[str, bytes]:
+    """The files that an assessment reads, and its record of which were simulated."""
+    contents = dict(load(like).contents)
+    record = find_folder(like) / RECORD_FILE
+    if record.is_file():
+        contents[RECORD_FILE] = record.read_bytes()
+    return contents
 
 
 def _example(title: str) -> dict[str, bytes]:
