@@ -1,5 +1,8 @@
 """The stockbook command. Exit status: 0 done, 1 the build failed, 2 bad input, 130 interrupted."""
 
+import codecs
+import io
+import os
 import signal
 import sys
 import time
@@ -19,6 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+PLAIN_SIGNS = str.maketrans({"→": "->", "–": "-", "−": "-", "±": "+/-", "×": "x", "“": '"', "”": '"', "’": "'"})
 
 FinalYear = Annotated[int | None, typer.Option(help="Work as if no later data existed.", metavar="YEAR")]
 Overrides = Annotated[
@@ -36,7 +40,9 @@ def build(
     ] = None,
     overrides: Overrides = None,
     no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Do not typeset the PDF.")] = False,
-    jobs: Annotated[int | None, typer.Option(min=1, help="How many cores to use. By default, all.")] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="How many cores to use in all. By default, all that are available.")
+    ] = None,
     scheduler: Annotated[
         str | None, typer.Option(help="Run replicates on this Dask cluster.", metavar="ADDRESS")
     ] = None,
@@ -104,7 +110,19 @@ def compare(
     console.print(f"Open {out} for the charts.")
 
 
+def _stand_in(error: UnicodeError) -> tuple[str, int]:
+    """For characters that the console's code page lacks: a plain sign where there is one, or else an escape."""
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return missing.translate(PLAIN_SIGNS).encode("ascii", "backslashreplace").decode(), error.end
+
+
 def main() -> None:
+    codecs.register_error("stockbook", _stand_in)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="stockbook")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and idle threads spin on other cores
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up, as for Ctrl-C
     try:
         app(prog_name="stockbook")

@@ -102,8 +102,7 @@ def _run_side_by_side(
                 status = launcher.status(started.pid)
                 if status is None:
                     continue
-                if status:
-                    raise _failure(started, status)
+                _raise_any_failure(started, status)
                 _keep(started.run, started.work / EXECUTED_FILE)
                 running.remove(started)
                 done = total - len(waiting) - len(running)
@@ -146,17 +145,18 @@ def _keep(run: Run, executed: Path) -> None:
     executed.replace(run.path)
 
 
-def _failure(started: _Started, status: int) -> Exception:
-    """The error that the chapter raised, or else what is known of how its process ended."""
+def _raise_any_failure(started: _Started, status: int) -> None:
+    """Raise the error that the chapter raised, or else what is known of a process that ended too soon."""
     try:
         cells = json.loads((started.work / EXECUTED_FILE).read_text(encoding="utf-8"))["cells"]
     except (OSError, ValueError):
         cells = []
-    outputs = [output for cell in cells for output in cell.get("outputs", [])]
-    error = next((output for output in outputs if output["output_type"] == "error"), None)
-    if error is None:
-        return BuildError(f"{started.run} failed. Its process ended with status {status}.\n{end_of_log(started.work)}")
-    if error["ename"] == InputError.__name__:
-        return InputError(error["evalue"])
-    without_colours = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error["traceback"]))
-    return BuildError(f"{started.run} failed.\n{without_colours}")
+    for output in (output for cell in cells for output in cell.get("outputs", [])):
+        if output["output_type"] != "error":
+            continue
+        if output["ename"] == InputError.__name__:
+            raise InputError(output["evalue"])
+        without_colours = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(output["traceback"]))
+        raise BuildError(f"{started.run} failed.\n{without_colours}")
+    if status or not cells:
+        raise BuildError(f"{started.run} failed. Its process ended with status {status}.\n{end_of_log(started.work)}")

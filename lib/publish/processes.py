@@ -123,12 +123,12 @@ def _send(request: Job | int, process: Any) -> None:
 def _start_worker(entry: str, work: Path) -> Any:
     """Start a function of `lib.publish.worker` in a new interpreter, with pipes to and from it."""
     environment = os.environ | dict.fromkeys(THREAD_LIMITS, "1")  # a chapter has one core
+    environment["PYTHONSAFEPATH"] = "1"  # import nothing from the working directory, which holds the user's data
     environment["IPYTHONDIR"] = str(work)
     environment["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
     if LIBRARY.parent == BOOK:
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(BOOK), os.environ.get("PYTHONPATH")]))
-    # With -P, nothing is imported from the working directory, which will be beside the user's data.
-    command = [sys.executable, "-P", "-c", f"from lib.publish import worker; worker.{entry}()"]
+    command = [sys.executable, "-c", f"from lib.publish import worker; worker.{entry}()"]
     with (work / LOG_FILE).open("ab") as log:
         return subprocess.Popen(
             command, cwd=work, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log
