@@ -40,6 +40,12 @@ def shared_file(name):
     return SHARED / name
 
 
+def write_files(folder, contents):
+    for name, content in contents.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
 def write_folder(folder, tables=None, **settings):
     """An assessment from tables given as text or frames. Settings under `entries` add to a table's entry."""
     folder.mkdir(parents=True, exist_ok=True)

@@ -6,19 +6,20 @@ import shutil
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pypdf
 import pytest
-from conftest import COMMAND, ROOT, stockbook, write_folder
+from conftest import COMMAND, ROOT, stockbook, write_files, write_folder
 from test_biology import simulated_fish
 
 import lib
 from lib.inputs import hashes
 from lib.publish import execute
+from lib.publish.ledger import LEDGER_FILE
 from lib.publish.output import open_output
+from lib.publish.stored import web_name
 from lib.report import contents
 
 MARKUP = '<b>x</b> #panic("y") {ref}`z` $1 *a* [b](c) \\'
@@ -88,6 +89,7 @@ def test_every_kind_of_change_makes_its_chapters_run_again(built, tmp_path, monk
         folder / "index.csv": everything,
         folder / "assessment.yml": everything,
         library / "estimation/replay.py": everything,
+        library / "__init__.pyi": everything,
         tmp_path / "copy/chapters/surplus_production.py": everything - {"data", "catch_history"},
         tmp_path / "copy/chapters/data.py": {"data"},
     }.items():
@@ -95,6 +97,9 @@ def test_every_kind_of_change_makes_its_chapters_run_again(built, tmp_path, monk
         path.write_bytes(original + b"\n")
         assert outdated() == expected, path
         path.write_bytes(original)
+    for path in (library / "estimation/replay.py", tmp_path / "copy/chapters/data.py"):
+        path.write_bytes(path.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
+    assert outdated() == set()
 
 
 def test_only_runs_a_chapter_and_its_needs_and_drops_what_is_outdated(built):
@@ -139,24 +144,6 @@ def test_an_interrupted_build_leaves_the_last_output_whole(built, how):
     assert snapshot(out) == before
 
 
-@pytest.mark.parametrize("renames_allowed", range(8))
-def test_a_swap_cut_off_at_any_step_is_undone(tmp_path, monkeypatch, renames_allowed):
-    for name in ("html", "pdf", "results"):
-        (tmp_path / name).mkdir()
-        (tmp_path / name / "old").write_text(name)
-    before, rename, calls = snapshot(tmp_path), Path.rename, iter(range(99))
-
-    def faltering(source, target):
-        if next(calls) == renames_allowed:
-            raise KeyboardInterrupt
-        return rename(source, target)
-
-    monkeypatch.setattr(Path, "rename", faltering)
-    with pytest.raises(KeyboardInterrupt), open_output(tmp_path) as output:
-        output.publish()
-    assert snapshot(tmp_path) == before
-
-
 def test_two_builds_do_not_share_an_output_folder(tmp_path):
     with open_output(tmp_path), pytest.raises(lib.BuildError, match="Another build"):
         lib.build(["redthroat-2006"], tmp_path)
@@ -167,6 +154,59 @@ def test_a_users_own_html_folder_is_not_replaced(tmp_path):
     (tmp_path / "html/index.html").write_text("mine")
     with pytest.raises(lib.InputError, match="did not write this"):
         lib.build(["redthroat-2006"], tmp_path)
+
+
+def test_a_rebuild_keeps_every_file_of_the_users(built):
+    """Whether it was there before the build, or was written or edited while the build ran."""
+    folder, out = built
+    mine = {"html/CNAME": b"a", "html/.git/HEAD": b"b", "results/notes.txt": b"c", "pdf/my stock.pdf": b"d"}
+    write_files(out, mine | {"results/other/manifest.json": b"{}"})
+    meanwhile = {"results/notes.txt": b"e", "results/my stock/tables/mine.csv": b"f"}
+    options = {"only": ["data"], "final_year": 2020, "with_pdf": False}
+    lib.build([folder], out, progress=lambda _: write_files(out, meanwhile), **options)
+    assert {name: (out / name).read_bytes() for name in mine | meanwhile} == mine | meanwhile
+    assert sorted(path.name for path in (out / "html/my-stock").glob("[ds]*.html")) == ["data.html"]
+    assert not [*out.glob("html/**/*.pdf"), *out.glob("html/**/mine.csv"), *out.glob("earlier")]
+
+
+def test_output_with_no_list_of_its_files_is_renewed_and_nothing_is_lost(built):
+    """As Stockbook 0.1 left it."""
+    folder, out = built
+    (out / LEDGER_FILE).unlink()
+    mine = {"html/.nojekyll": b"", "html/_static/logo.png": b"a", "html/my-stock/map.html": b"b"}
+    write_files(out, mine | {"html/my-stock/summary.html": b"edited"})
+    before = snapshot(out)
+    lib.build([folder], out, only=["data"], final_year=2020, with_pdf=False)
+    (aside,) = (out / "earlier").iterdir()
+    assert {name: (out / name).read_bytes() for name in mine} == mine
+    for path, content in before.items():
+        set_aside = aside / path.relative_to(out)
+        assert (set_aside if set_aside.exists() else path).read_bytes() == content
+    assert not [*out.glob("[hr]*/**/summary*"), *out.glob("[hp]*/**/*.pdf")]
+
+
+def test_any_folder_name_builds(tmp_path):
+    names = [
+        "data",
+        "docs",
+        "lib",
+        "index",
+        "_static",
+        "search",
+        "genindex",
+        ".hidden",
+        "Tāmure {a} [1]",
+        "2020",
+        "yaml",
+    ]
+    folders = [write_folder(tmp_path / name, {"catch": "year,catch_t\n2000,1\n"}, chapters=[]) for name in names]
+    out = tmp_path / "out [a]"
+    lib.build(folders, out, only=["data"])
+    landing = (out / "html/index.html").read_text(encoding="utf-8")
+    for name in names:
+        assert f"{web_name(name)}/data.html" in landing
+        assert (out / "html" / web_name(name) / "data.html").exists()
+        assert (out / "pdf" / f"{name}.pdf").exists()
 
 
 def test_an_awkward_stock_joins_the_site_beside_the_first(built, tmp_path):

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from lib.inputs.assessment import Assessment, load
 from lib.inputs.errors import InputError, suggest
-from lib.inputs.hashes import fingerprint, hash_files
+from lib.inputs.hashes import fingerprint, hash_file, hash_files
 from lib.inputs.locations import BOOK, bundled_assessments
 from lib.publish import execute, pdf, provenance, site
 from lib.publish.checks import check
 from lib.publish.cluster import DaskCluster
-from lib.publish.output import SITE_STAMP, Output, open_output
-from lib.publish.stored import StoredResults, web_name
+from lib.publish.ledger import SITE_STAMP, Ledger
+from lib.publish.output import Output, open_output
+from lib.publish.stored import StoredResults, stored_under, web_name
 from lib.report import contents
 
 
@@ -28,77 +29,109 @@ def build(
     scheduler: str | None = None,
     progress: execute.Progress = lambda _: None,
 ) -> dict[str, StoredResults]:
-    """Build these folders, or else every bundled assessment. Other assessments already in `out` stay there."""
-    overrides, only = tuple(overrides), [chapter.replace("-", "_") for chapter in only]
-    folders = [folders] if isinstance(folders, str | Path) else list(folders)
-    folders = folders or [BOOK / "data" / name for name in bundled_assessments()]
-    assessments = [load(folder, final_year, overrides) for folder in folders]
+    """Build these folders, or else every bundled assessment, and return the results of each by its name.
+
+    Other assessments already in `out` stay there, as does every file that a build did not write.
+
+    Args:
+        folders: Assessment folders, or the names of bundled assessments.
+        out: The output folder.
+        final_year: Work as if no later data existed.
+        only: Run just these chapters and those that they need.
+        overrides: Changed settings, as "dotted.key=value".
+        with_pdf: Whether to typeset the PDF.
+        jobs: How many cores to use in all. By default, all that this process may use.
+        scheduler: The address of a Dask scheduler on which to run replicates.
+        progress: Called with a sentence at each step.
+    """
+    out = Path(out)
+    overrides = tuple(overrides)
+    only = [chapter.replace("-", "_") for chapter in only]
+    folders = _as_list(folders) or [BOOK / "data" / name for name in bundled_assessments()]
+    assessments = _having_any(only, [load(folder, final_year, overrides) for folder in folders])
+    plans = [execute.plan(own, contents.chapters_of(own), Output(out).cache) for own in assessments]
+    _check_outdated(plans, progress)
+    if scheduler:
+        DaskCluster(scheduler).check()
+
+    names = [assessment.name for assessment in assessments]
+    with open_output(out) as output:
+        _refuse_clashes(assessments, output, with_pdf)
+        wanted = [run for plan in plans for run in _wanted(plan, only)]
+        execute.run_all(wanted, output.scratch, jobs, scheduler, progress)
+        renewed = []
+        for assessment, plan in zip(assessments, plans, strict=True):
+            part = store_results(assessment, plan, output.staging / "results" / assessment.name)
+            _stage_pdf(part, output, with_pdf, progress)
+            renewed += [f"results/{part.name}", f"pdf/{part.name}.pdf"]
+        if _stage_site(output, progress):
+            renewed.append("html")
+        for note in output.publish(renewed):
+            progress(f"Note: {note}")
+    return {name: StoredResults(out / "results" / name) for name in names}
+
+
+def _as_list(paths: str | Path | Iterable[str | Path]) -> list[str | Path]:
+    return [paths] if isinstance(paths, str | Path) else list(paths)
+
+
+def _having_any(only: list[str], assessments: list[Assessment]) -> list[Assessment]:
+    """The assessments that have any of the chapters asked for."""
     available = sorted({chapter for assessment in assessments for chapter in assessment.chapters})
     for chapter in only:
         if chapter not in available:
             raise InputError(f"--only {chapter}: no assessment here has this chapter. {suggest(chapter, available)}")
-    assessments = [assessment for assessment in assessments if not only or assessment.chapters.intersection(only)]
-    plans = [execute.plan(own, contents.chapters_of(own), Output(Path(out)).cache) for own in assessments]
+    return [assessment for assessment in assessments if not only or assessment.chapters.intersection(only)]
+
+
+def _check_outdated(plans: list[list[execute.Run]], progress: execute.Progress) -> None:
+    """Raise InputError with every problem in the inputs. Those whose chapters are all up to date have passed."""
     problems: list[str] = []
-    for assessment, plan in zip(assessments, plans, strict=True):
+    for plan in plans:
+        if all(run.path.exists() for run in plan):
+            continue
+        assessment = plan[0].assessment
         try:
-            # Inputs whose every chapter is up to date passed when those ran.
-            for note in () if all(run.path.exists() for run in plan) else check(assessment):
+            for note in check(assessment):
                 progress(f"{assessment.name}: note: {note}")
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(*problems)
 
-    if scheduler:
-        DaskCluster(scheduler).check()
+
+def _refuse_clashes(assessments: list[Assessment], output: Output, with_pdf: bool) -> None:
+    """Raise InputError for whatever can be seen, before any chapter runs, to stand in the way of publishing."""
     names = [assessment.name for assessment in assessments]
-    with open_output(Path(out)) as output:
-        output.refuse_foreign_files(names)
-        _carry_over(output, names)
-        wanted = [
-            run
-            for plan in plans
-            for run in plan
-            if not only
-            or run.chapter in contents.with_needs(run.assessment.chapters.intersection(only), run.assessment)
-        ]
-        execute.run_all(wanted, output.scratch, jobs, scheduler, progress)
-        for assessment, plan in zip(assessments, plans, strict=True):
-            _stage_pdf(
-                store_results(assessment, plan, output.staging / "results" / assessment.name),
-                output,
-                with_pdf,
-                progress,
-            )
-        _stage_site(output, progress)
-        output.publish()
-    return {name: StoredResults(Path(out) / "results" / name) for name in names}
+    others = [part.name for part in stored_under(output.folder / "results") if part.name not in names]
+    by_web_name = {web_name(name): name for name in others}
+    for assessment in assessments:
+        name = assessment.name
+        if twin := by_web_name.get(web_name(name)):
+            raise InputError(f"{name}: another assessment here or in {output.folder} is named {twin}. Rename one.")
+        by_web_name[web_name(name)] = name
+        folder = assessment.file.path.parent
+        if folder.resolve().is_relative_to((output.folder / "html").resolve()):
+            raise InputError(f"{folder}: this would be published as part of the site. Choose another --out.")
+
+    certain = [f"results/{name}/{file}" for name in names for file in ("results.json", "manifest.json")]
+    if with_pdf:
+        certain += [f"pdf/{name}.pdf" for name in names]
+    if not (output.folder / SITE_STAMP).exists():
+        certain.append("html/index.html")
+    output.refuse_obstacles(certain)
 
 
-def _carry_over(output: Output, names: list[str]) -> None:
-    """Start the new output from the last, less the assessments that are being built."""
-    for kind in ("results", "pdf"):
-        if (output.folder / kind).is_dir():
-            shutil.copytree(output.folder / kind, output.staging / kind, symlinks=True)
-    for name in names:
-        shutil.rmtree(output.staging / "results" / name, ignore_errors=True)
-        (output.staging / "pdf" / f"{name}.pdf").unlink(missing_ok=True)
-    everything = [*(part.name for part in _staged_parts(output)), *names]
-    for i, name in enumerate(everything):
-        if twins := [other for other in everything[:i] if web_name(other) == web_name(name)]:
-            raise InputError(f"{name}: another assessment here or in {output.folder} is named {twins[0]}. Rename one.")
-
-
-def _staged_parts(output: Output) -> list[StoredResults]:
-    """The user's own assessments by name, then the bundled ones in their order."""
-    rank = {name: i for i, name in enumerate(bundled_assessments())}
-    folders = [manifest.parent for manifest in output.staging.glob("results/*/manifest.json")]
-    return [StoredResults(folder) for folder in sorted(folders, key=lambda f: (rank.get(f.name, -1), f.name))]
+def _wanted(plan: list[execute.Run], only: list[str]) -> list[execute.Run]:
+    if not only:
+        return plan
+    assessment = plan[0].assessment
+    needed = contents.with_needs(assessment.chapters.intersection(only), assessment)
+    return [run for run in plan if run.chapter in needed]
 
 
 def store_results(assessment: Assessment, plan: list[execute.Run], folder: Path) -> StoredResults:
-    """Every chapter that is up to date, which after --only may be more than was asked for."""
+    """Store every chapter that is up to date, which after --only may be more than was asked for."""
     order = contents.chapters_of(assessment)
     ready = sorted((run for run in plan if run.path.exists()), key=lambda run: order.index(run.chapter))
     manifest = provenance.manifest(assessment, {run.chapter: run.fingerprint for run in ready}, len(ready) == len(plan))
@@ -108,29 +141,44 @@ def store_results(assessment: Assessment, plan: list[execute.Run], folder: Path)
 
 def _stage_pdf(part: StoredResults, output: Output, with_pdf: bool, progress: execute.Progress) -> None:
     """An earlier PDF is kept only if it shows these same results."""
-    earlier_pdf, staged_pdf = (folder / "pdf" / f"{part.name}.pdf" for folder in (output.folder, output.staging))
-    earlier = output.folder / "results" / part.name / "manifest.json"
-    if earlier_pdf.exists() and earlier.exists() and earlier.read_bytes() == (part.folder / earlier.name).read_bytes():
-        shutil.copyfile(earlier_pdf, staged_pdf)
+    ledger = Ledger(output.folder)
+    name = f"pdf/{part.name}.pdf"
+    staged = output.staging / name
+    staged.parent.mkdir(exist_ok=True)
+    same_results = ledger.is_verified(f"results/{part.name}/manifest.json", part.folder / "manifest.json")
+    if same_results and ledger.is_ours(name):
+        shutil.copyfile(output.folder / name, staged)
     elif with_pdf:
         progress(f"{part.name}: typesetting the PDF")
-        pdf.build_pdf(part, output.scratch / "typst" / part.name, staged_pdf)
+        pdf.build_pdf(part, output.scratch / "typst" / web_name(part.name), staged)
 
 
-def _stage_site(output: Output, progress: execute.Progress) -> None:
-    parts, pdfs = _staged_parts(output), output.staging / "pdf"
+def _stage_site(output: Output, progress: execute.Progress) -> bool:
+    """Build the site of the staged results and of the others in the output folder, unless it is up to date.
+
+    Returns whether it was built.
+    """
+    ledger = Ledger(output.folder)
+    staged = stored_under(output.staging / "results")
+    staged_names = [part.name for part in staged]
+    others = [part for part in stored_under(output.folder / "results") if part.name not in staged_names]
+    pdfs = shutil.copytree(output.staging / "pdf", output.scratch / "downloads")
+    for part in others:
+        if ledger.is_ours(f"pdf/{part.name}.pdf"):
+            shutil.copy(output.folder / "pdf" / f"{part.name}.pdf", pdfs)
+    # The user's own assessments by name, then the bundled ones in their order.
+    rank = {name: position for position, name in enumerate(bundled_assessments())}
+    parts = sorted([*staged, *others], key=lambda part: (rank.get(part.name, -1), part.name))
+
     stamp = fingerprint(
-        hash_files([*output.staging.glob("results/*/manifest.json"), *pdfs.glob("*.pdf")], output.staging),
+        {part.name: hash_file(part.folder / "manifest.json") for part in parts},
+        hash_files(pdfs.iterdir(), pdfs),
         hash_files(site.site_sources(), BOOK),
     )
-    earlier, staged = output.folder / "html", output.staging / "html"
-    if (
-        (earlier / "index.html").exists()
-        and (earlier / SITE_STAMP).exists()
-        and (earlier / SITE_STAMP).read_text() == stamp
-    ):
-        shutil.copytree(earlier, staged)
-        return
+    is_whole = all((output.folder / name).exists() for name in ledger.within(["html"]))
+    if is_whole and ledger.is_ours(SITE_STAMP) and (output.folder / SITE_STAMP).read_text() == stamp:
+        return False
     progress("Building the site")
-    site.build_site(parts, pdfs, output.scratch, staged)
-    (staged / SITE_STAMP).write_text(stamp)
+    site.build_site(parts, pdfs, output.scratch, output.staging / "html")
+    (output.staging / SITE_STAMP).write_text(stamp)
+    return True

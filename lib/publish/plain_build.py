@@ -1,5 +1,6 @@
 """A Sphinx extension, so that plain `jupyter-book build .` in a checkout publishes the default assessment."""
 
+import functools
 import json
 import re
 import shutil
@@ -10,11 +11,13 @@ import nbformat
 import yaml
 
 from lib.inputs.assessment import load
+from lib.inputs.hashes import hash_file
 from lib.inputs.locations import BOOK
 from lib.publish import execute, site
 from lib.publish.build import store_results
 from lib.publish.checks import check
-from lib.publish.output import SITE_STAMP, Output, open_output
+from lib.publish.ledger import LEDGER_FILE, SITE_STAMP, Ledger, files_under, write_ledger
+from lib.publish.output import Output, open_output
 from lib.publish.stored import StoredResults
 from lib.report import contents
 
@@ -28,6 +31,7 @@ def setup(app: Any) -> None:
     app.connect("source-read", _fill_landing_page)
     app.connect("env-get-outdated", lambda _, environment, *__: list(environment.found_docs))  # Sphinx cannot tell
     app.connect("build-finished", _add_downloads)
+    app.connect("build-finished", functools.partial(_list_written, _site_hashes()), priority=900)
 
 
 def _run_chapters(app: Any, config: Any) -> None:
@@ -63,4 +67,15 @@ def _add_downloads(app: Any, error: Exception | None) -> None:
     if error is None:
         StoredResults(RESULTS).write_downloads(Path(app.outdir) / "chapters")
         site.drop_font_preloads(Path(app.outdir))
-        (Path(app.outdir) / SITE_STAMP).unlink(missing_ok=True)  # `stockbook build` must not take this for its own
+
+
+def _site_hashes() -> dict[str, str]:
+    return {name: hash_file(OUT / name) for name in files_under(OUT) if name.startswith("html/")}
+
+
+def _list_written(before: dict[str, str], *_: Any) -> None:
+    """Add what Sphinx has written to the output folder's list, so that `stockbook build` may replace it."""
+    written = {name: digest for name, digest in _site_hashes().items() if before.get(name) != digest}
+    if written:
+        write_ledger(OUT / LEDGER_FILE, Ledger(OUT).hashes | written)
+        (OUT / SITE_STAMP).unlink(missing_ok=True)  # the site is no longer the one that it describes

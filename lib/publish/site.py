@@ -2,11 +2,14 @@
 
 import itertools
 import json
+import os
 import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from html import escape
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -14,6 +17,7 @@ from urllib.parse import quote
 import vl_convert
 import yaml
 
+from lib.caches import cache_folder
 from lib.inputs.locations import BOOK
 from lib.publish.errors import BuildError
 from lib.publish.pdf import FONT_FOLDER
@@ -45,33 +49,65 @@ def drop_font_preloads(html: Path) -> None:
 
 
 def chart_script() -> str:
+    """Vega and Vega-Lite as one script. Bundling them takes seconds, so the result is cached."""
+    cached = cache_folder() / f"vega-{metadata.version('vl-convert-python')}.js"
+    with suppress(OSError):
+        return cached.read_text(encoding="utf-8")
     bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
-    return f"(function () {{\n{bundle}\n}})();\n"  # in a function, because its short names clash with the theme's
+    script = f"(function () {{\n{bundle}\n}})();\n"  # in a function, because its short names clash with the theme's
+    with suppress(OSError):
+        partial = cached.with_suffix(f".{os.getpid()}")
+        _write(partial, script)
+        partial.replace(cached)
+    return script
 
 
 def build_site(parts: list[StoredResults], pdfs: Path, scratch: Path, destination: Path) -> None:
+    """Write the site to `destination`, with a part for each assessment, and its PDF if that is in `pdfs`."""
     source = scratch / "book"
-    shutil.copytree(BOOK / "_static", source / "_static", copy_function=shutil.copyfile)
     write_assets(source / "_static")
-    config = contents.read_book_file("_config.yml")
-    config["sphinx"]["config"]["extensions"].remove("lib.publish.plain_build")
-    del config["sphinx"]["config"]["nb_custom_formats"]
-    _write(source / "_config.yml", yaml.safe_dump(config))
+    for path in (BOOK / "_static").glob("[!.]*"):  # file by file, so as not to copy a read-only install's permissions
+        shutil.copyfile(path, source / "_static" / path.name)
+    _write(source / "_config.yml", yaml.safe_dump(_staged_config()))
     toc = [{"caption": part.manifest["title"], "chapters": _stage(part, source, pdfs)} for part in parts]
     _write(source / "_toc.yml", yaml.safe_dump({"format": "jb-book", "root": "index", "parts": toc}))
     cards = "".join(card(part, pdfs, f"{web_name(part.name)}/") for part in parts)
     _write(source / "index.md", (BOOK / "index.md").read_text(encoding="utf-8").replace(ASSESSMENTS_MARK, cards))
 
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-W", "-q"]
-    finished = subprocess.run(command, cwd=source, capture_output=True, text=True, errors="replace", check=False)
-    if finished.returncode:
-        raise BuildError(f"Jupyter Book failed.\n{_cause(finished.stderr)}")
+    _run_jupyter_book(source)
     (source / "_build" / "html").rename(destination)
     drop_font_preloads(destination)
     for part in parts:
         part.write_downloads(destination / web_name(part.name))
         if (pdf := pdfs / f"{part.name}.pdf").exists():
             shutil.copyfile(pdf, destination / web_name(part.name) / pdf.name)
+
+
+def _staged_config() -> dict[str, Any]:
+    """The book's configuration, less what serves a plain build in a checkout."""
+    config = contents.read_book_file("_config.yml")
+    config["sphinx"]["config"]["extensions"].remove("lib.publish.plain_build")
+    del config["sphinx"]["config"]["nb_custom_formats"]
+    # Only the book's own pages are staged, and an assessment may share a name with a folder of the checkout.
+    del config["exclude_patterns"]
+    del config["only_build_toc_files"]
+    return config
+
+
+def _run_jupyter_book(source: Path) -> None:
+    # With -P, an assessment's folder of pages is never taken for a Python package of the same name.
+    program = [sys.executable, "-P", "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"]
+    finished = subprocess.run(
+        [*program, "build", ".", "-q", "-W"],
+        cwd=source,
+        env=os.environ | {"PYTHONIOENCODING": "utf-8"},
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        check=False,
+    )
+    if finished.returncode:
+        raise BuildError(f"Jupyter Book failed.\n{_cause(finished.stderr)}")
 
 
 def _cause(log: str) -> str:

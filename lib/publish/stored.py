@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -54,6 +55,17 @@ class StoredResults:
     def name(self) -> str:
         return self.folder.name
 
+    def file_names(self) -> list[str]:
+        """The paths, from this folder, of the files that a build wrote in it."""
+        names = ["results.json", "manifest.json"]
+        for chapter in self.manifest["chapters"]:
+            notebook = f"notebooks/{chapter}.ipynb"
+            names.append(notebook)
+            with suppress(OSError, ValueError):
+                tables = ExecutedChapter.read(self.folder / notebook).blocks("table")
+                names += [f"tables/{table['name']}.csv" for table in tables]
+        return names
+
     def _read(self, name: str) -> dict[str, Any]:
         path = self.folder / name
         try:
@@ -104,3 +116,16 @@ class StoredResults:
             *([f"Built with changed settings: {'; '.join(manifest['overrides'])}."] if manifest["overrides"] else []),
             *([] if manifest["complete"] else ["This build holds only some of the assessment's chapters."]),
         ]
+
+
+def stored_under(parent: Path) -> list[StoredResults]:
+    """The folders of results in `parent`. Other programs write files named manifest.json too, and are passed over."""
+    return [StoredResults(path.parent) for path in sorted(parent.glob("*/manifest.json")) if _is_our_manifest(path)]
+
+
+def _is_our_manifest(path: Path) -> bool:
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return False
+    return isinstance(manifest, dict) and {"assessment", "library", "chapters"} <= manifest.keys()
