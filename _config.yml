@@ -14,6 +14,7 @@ sphinx:
        sphinx_jupyterbook_latex, sphinx_multitoc_numbering, sphinx-mathjax-offline, lib.publish.plain_build]
     nb_custom_formats:
       .py: lib.publish.plain_build.read_chapter
+    myst_dmath_allow_space: false  # as in the PDF, "$5 and $10" is not an equation
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
     html_title: Stockbook

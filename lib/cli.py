@@ -39,6 +39,9 @@ def build(
         list[str] | None, typer.Option(help="Run this chapter and what it needs.", metavar="CHAPTER")
     ] = None,
     overrides: Overrides = None,
+    chapters: Annotated[
+        list[Path] | None, typer.Option("--chapter", help="Add a notebook of your own to the report.", metavar="FILE")
+    ] = None,
     no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Do not typeset the PDF.")] = False,
     jobs: Annotated[
         int | None, typer.Option(min=1, help="How many cores to use in all. By default, all that are available.")
@@ -61,6 +64,7 @@ def build(
             final_year=final_year,
             only=only or (),
             overrides=overrides or (),
+            chapters=chapters or (),
             with_pdf=not no_pdf,
             jobs=jobs,
             scheduler=scheduler,

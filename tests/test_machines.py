@@ -2,9 +2,13 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
+import psutil
 import pytest
 from conftest import COMMAND, write_folder
 
@@ -104,3 +108,23 @@ def test_a_chapter_that_stops_short_fails_the_build(run_chapters, monkeypatch, c
     monkeypatch.setattr(processes, "CAN_FORK", False)  # with nothing to import, this is the quicker way
     with pytest.raises(lib.BuildError, match=message):
         run_chapters(code, jobs=1)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+def test_a_killed_build_leaves_no_process_and_no_copy_of_its_inputs(tmp_path):
+    folder = write_folder(tmp_path / "stock", {"catch": "year,catch_t,remark\n2000,1,A secret\n"}, chapters=[])
+    chapter, mark, out = tmp_path / "slow.py", tmp_path / "running", tmp_path / "out"
+    chapter.write_text(f"import pathlib, time\npathlib.Path({str(mark)!r}).touch()\ntime.sleep(600)\n")
+    with subprocess.Popen([*COMMAND, "build", folder, "--out", out, "--chapter", chapter, "--jobs", "1"]) as build:
+        while not mark.exists():
+            assert build.poll() is None
+            time.sleep(0.05)
+        descendants = psutil.Process(build.pid).children(recursive=True)
+        build.send_signal(signal.SIGKILL)
+    assert not [path for path in out.rglob("*") if path.is_file() and b"A secret" in path.read_bytes()]
+    deadline = time.monotonic() + 60
+    for process in descendants:
+        with suppress(psutil.NoSuchProcess):
+            while process.status() != psutil.STATUS_ZOMBIE:
+                assert time.monotonic() < deadline
+                time.sleep(0.05)

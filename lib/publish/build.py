@@ -8,13 +8,17 @@ from lib.inputs.assessment import Assessment, load
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.hashes import fingerprint, hash_file, hash_files
 from lib.inputs.locations import BOOK, bundled_assessments
+from lib.inputs.names import listed
 from lib.publish import execute, pdf, provenance, site
+from lib.publish.added import AddedChapter, read_added
+from lib.publish.adoption import refuse_shared_names
 from lib.publish.checks import check
 from lib.publish.cluster import DaskCluster
 from lib.publish.ledger import SITE_STAMP, Ledger
 from lib.publish.output import Output, open_output
 from lib.publish.stored import StoredResults, stored_under, web_name
 from lib.report import contents
+from lib.report.notebooks import ExecutedChapter
 
 
 def build(
@@ -24,6 +28,7 @@ def build(
     final_year: int | None = None,
     only: Iterable[str] = (),
     overrides: Iterable[str] = (),
+    chapters: Iterable[str | Path] = (),
     with_pdf: bool = True,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -39,6 +44,7 @@ def build(
         final_year: Work as if no later data existed.
         only: Run just these chapters and those that they need.
         overrides: Changed settings, as "dotted.key=value".
+        chapters: Notebooks of the analyst's own, to run and to add to each report after the book's chapters.
         with_pdf: Whether to typeset the PDF.
         jobs: How many cores to use in all. By default, all that this process may use.
         scheduler: The address of a Dask scheduler on which to run replicates.
@@ -48,7 +54,8 @@ def build(
     overrides = tuple(overrides)
     only = [chapter.replace("-", "_") for chapter in only]
     folders = _as_list(folders) or [BOOK / "data" / name for name in bundled_assessments()]
-    assessments = _having_any(only, [load(folder, final_year, overrides) for folder in folders])
+    added = read_added(_as_list(chapters))
+    assessments = _having_any(only, [load(folder, final_year, overrides) for folder in folders], added)
     plans = [execute.plan(own, contents.chapters_of(own), Output(out).cache) for own in assessments]
     _check_outdated(plans, progress)
     if scheduler:
@@ -57,11 +64,15 @@ def build(
     names = [assessment.name for assessment in assessments]
     with open_output(out) as output:
         _refuse_clashes(assessments, output, with_pdf)
-        wanted = [run for plan in plans for run in _wanted(plan, only)]
+        added_plans = [execute.plan_added(assessment, added, output.scratch) for assessment in assessments]
+        for assessment in assessments:
+            _remark_on_added(assessment, added, output, progress)
+        wanted = [run for plan in added_plans for run in plan]  # first, since they are the likeliest to fail
+        wanted += [run for plan in plans for run in _wanted(plan, only)]
         execute.run_all(wanted, output.scratch, jobs, scheduler, progress)
         renewed = []
-        for assessment, plan in zip(assessments, plans, strict=True):
-            part = store_results(assessment, plan, output.staging / "results" / assessment.name)
+        for assessment, plan, added_plan in zip(assessments, plans, added_plans, strict=True):
+            part = store_results(assessment, [*plan, *added_plan], output.staging / "results" / assessment.name)
             _stage_pdf(part, output, with_pdf, progress)
             renewed += [f"results/{part.name}", f"pdf/{part.name}.pdf"]
         if _stage_site(output, progress):
@@ -75,13 +86,15 @@ def _as_list(paths: str | Path | Iterable[str | Path]) -> list[str | Path]:
     return [paths] if isinstance(paths, str | Path) else list(paths)
 
 
-def _having_any(only: list[str], assessments: list[Assessment]) -> list[Assessment]:
+def _having_any(only: list[str], assessments: list[Assessment], added: list[AddedChapter]) -> list[Assessment]:
     """The assessments that have any of the chapters asked for."""
-    available = sorted({chapter for assessment in assessments for chapter in assessment.chapters})
+    chapters = [assessment.chapters | {chapter.name for chapter in added} for assessment in assessments]
+    available = sorted(set().union(*chapters))
     for chapter in only:
         if chapter not in available:
             raise InputError(f"--only {chapter}: no assessment here has this chapter. {suggest(chapter, available)}")
-    return [assessment for assessment in assessments if not only or assessment.chapters.intersection(only)]
+    pairs = zip(assessments, chapters, strict=True)
+    return [assessment for assessment, own in pairs if not only or own.intersection(only)]
 
 
 def _check_outdated(plans: list[list[execute.Run]], progress: execute.Progress) -> None:
@@ -122,6 +135,27 @@ def _refuse_clashes(assessments: list[Assessment], output: Output, with_pdf: boo
     output.refuse_obstacles(certain)
 
 
+def _remark_on_added(
+    assessment: Assessment, added: list[AddedChapter], output: Output, progress: execute.Progress
+) -> None:
+    """Tell the analyst of a chapter that may not follow the build's options, or that this build drops."""
+    options = {"final_year": assessment.final_year, "overrides": assessment.overrides}
+    for chapter in added:
+        ignored = [name for name, value in options.items() if value and not chapter.uses(name)]
+        if ignored and chapter.uses("assessment"):
+            progress(
+                f"warning: {chapter.path} does not use {listed(ignored)}, so its figures may differ from the rest of "
+                "the report. Pass them on, as in lib.load(assessment, final_year, overrides)."
+            )
+    kept = [*contents.book_chapters(), *(chapter.name for chapter in added)]
+    for earlier in stored_under(output.folder / "results"):
+        if earlier.name != assessment.name:
+            continue
+        for name in earlier.manifest["chapters"]:
+            if name not in kept:
+                progress(f"{assessment.name}: note: the chapter {name} is left out, since no --chapter names it.")
+
+
 def _wanted(plan: list[execute.Run], only: list[str]) -> list[execute.Run]:
     if not only:
         return plan
@@ -132,10 +166,12 @@ def _wanted(plan: list[execute.Run], only: list[str]) -> list[execute.Run]:
 
 def store_results(assessment: Assessment, plan: list[execute.Run], folder: Path) -> StoredResults:
     """Store every chapter that is up to date, which after --only may be more than was asked for."""
-    order = contents.chapters_of(assessment)
-    ready = sorted((run for run in plan if run.path.exists()), key=lambda run: order.index(run.chapter))
-    manifest = provenance.manifest(assessment, {run.chapter: run.fingerprint for run in ready}, len(ready) == len(plan))
+    ready = sorted((run for run in plan if run.path.exists()), key=lambda run: run.number)
+    fingerprints = {run.chapter: run.fingerprint or hash_file(run.path) for run in ready}
+    manifest = provenance.manifest(assessment, fingerprints, complete=len(ready) == len(plan))
     manifest["back_matter"] = hash_files(BOOK.glob("chapters/*.yml"), BOOK)
+    if any(run.added for run in ready):
+        refuse_shared_names([ExecutedChapter.read(run.path) for run in ready])
     return StoredResults.write(folder, manifest, [run.path for run in ready])
 
 

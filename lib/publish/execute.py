@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import tempfile
 import time
 from collections.abc import Callable, Iterable
@@ -13,11 +12,14 @@ from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
 from lib.inputs.hashes import fingerprint, hash_files
 from lib.inputs.locations import BOOK
+from lib.publish.added import AddedChapter
+from lib.publish.adoption import adopt
 from lib.publish.cores import SharedCores, available_cores
 from lib.publish.errors import BuildError
 from lib.publish.processes import EXECUTED_FILE, Job, end_of_log, open_launcher
 from lib.publish.provenance import provenance
 from lib.report import contents
+from lib.report.displays import without_colours
 
 POLL_INTERVAL_S = 0.05
 
@@ -29,12 +31,14 @@ class Run:
     assessment: Assessment
     chapter: str
     source: str
-    fingerprint: str
+    fingerprint: str  # of all that it depends on; empty where that cannot be known
     path: Path  # of the executed notebook, which exists only once it is whole
     needs: tuple["Run", ...]
+    number: int  # in the report
+    added: AddedChapter | None = None
 
     def __str__(self) -> str:
-        return f"{self.assessment.name}: {self.chapter}"
+        return f"{self.assessment.name}: {self.added.path if self.added else self.chapter}"
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,8 @@ class _Started:
 
 def plan(assessment: Assessment, chapters: Iterable[str], cache: Path) -> list[Run]:
     """These chapters and all that they need, each after its needs."""
-    shared = provenance(assessment), contents.chapters_of(assessment)
+    order = contents.chapters_of(assessment)
+    shared = provenance(assessment), order
     runs: dict[str, Run] = {}
     for chapter in contents.with_needs(chapters, assessment):
         source = contents.chapter_source(chapter).read_text(encoding="utf-8")
@@ -55,10 +60,21 @@ def plan(assessment: Assessment, chapters: Iterable[str], cache: Path) -> list[R
         key = fingerprint(
             shared, source, hash_files(contents.own_inputs(chapter), BOOK), [run.fingerprint for run in needs]
         )
-        runs[chapter] = Run(
-            assessment, chapter, source, key, cache / assessment.name / f"{chapter}-{key[:24]}.ipynb", needs
-        )
+        path = cache / assessment.name / f"{chapter}-{key[:24]}.ipynb"
+        runs[chapter] = Run(assessment, chapter, source, key, path, needs, order.index(chapter) + 1)
     return list(runs.values())
+
+
+def plan_added(assessment: Assessment, chapters: list[AddedChapter], scratch: Path) -> list[Run]:
+    """An analyst's chapters, numbered on from the book's.
+
+    They are kept in `scratch`, and so run in every build: nobody can tell which files such a notebook reads.
+    """
+    runs = []
+    for number, chapter in enumerate(chapters, len(contents.chapters_of(assessment)) + 1):
+        path = scratch / "added" / assessment.name / f"{chapter.name}.ipynb"
+        runs.append(Run(assessment, chapter.name, chapter.notebook, "", path, (), number, chapter))
+    return runs
 
 
 def run_all(
@@ -103,7 +119,7 @@ def _run_side_by_side(
                 if status is None:
                     continue
                 _raise_any_failure(started, status)
-                _keep(started.run, started.work / EXECUTED_FILE)
+                _keep(started.run, started.work / EXECUTED_FILE, progress)
                 running.remove(started)
                 done = total - len(waiting) - len(running)
                 progress(f"{started.run} ran in {time.monotonic() - started.time:.0f} s ({done} of {total})")
@@ -112,17 +128,19 @@ def _run_side_by_side(
 def _job(run: Run, work: Path, locks: list[Path], scheduler: str | None) -> Job:
     assessment = run.assessment
     folder = assessment.file.path.parent
-    # The chapter runs beside the folder, so that the notebook shows its name and no path.
-    beside = folder.parent.resolve() if folder.name == assessment.name else folder.resolve().parent
+    parent = folder.parent.resolve() if folder.name == assessment.name else folder.resolve().parent
+    # A chapter of the book runs beside the folder, so that its notebook shows the name and no path.
+    directory = run.added.path.parent.resolve() if run.added else parent
     return Job(
         source=run.source,
+        is_added=run.added is not None,
         parameters={
-            "assessment": assessment.name,
+            "assessment": _path_from(directory, parent / assessment.name),
             "final_year": assessment.final_year,
             "overrides": list(assessment.overrides),
         },
         inputs={(folder / name).resolve(): content for name, content in assessment.contents.items()},
-        directory=beside,
+        directory=directory,
         earlier=tuple(need.path.resolve() for need in run.needs),
         work=work,
         cores=locks,
@@ -131,10 +149,20 @@ def _job(run: Run, work: Path, locks: list[Path], scheduler: str | None) -> Job:
     )
 
 
-def _keep(run: Run, executed: Path) -> None:
+def _path_from(directory: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(folder, directory)).as_posix()
+    except ValueError:  # on another of Windows' drives
+        return folder.as_posix()
+
+
+def _keep(run: Run, executed: Path, progress: Progress) -> None:
     """Move an executed notebook to the cache, without timings and random ids, so that two runs are the same."""
     notebook = json.loads(executed.read_text(encoding="utf-8"))
     notebook["metadata"]["papermill"] = {"parameters": notebook["metadata"]["papermill"]["parameters"]}
+    if run.added:
+        for warning in adopt(notebook, run.added, run.number):
+            progress(f"warning: {run}: {warning}")
     for position, cell in enumerate(notebook["cells"]):
         cell["id"] = f"cell-{position}"
         cell["metadata"] = {"tags": cell["metadata"].get("tags", [])}
@@ -156,7 +184,7 @@ def _raise_any_failure(started: _Started, status: int) -> None:
             continue
         if output["ename"] == InputError.__name__:
             raise InputError(output["evalue"])
-        without_colours = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(output["traceback"]))
-        raise BuildError(f"{started.run} failed.\n{without_colours}")
+        traceback = without_colours("\n".join(output["traceback"]))
+        raise BuildError(f"{started.run} failed.\n{traceback}")
     if status or not cells:
         raise BuildError(f"{started.run} failed. Its process ended with status {status}.\n{end_of_log(started.work)}")

@@ -1,6 +1,7 @@
 """The PDF report. Pandoc turns the chapters' Markdown into Typst, and report.typ lays out that and the blocks."""
 
 import json
+import re
 import shutil
 from importlib import resources
 from pathlib import Path
@@ -17,23 +18,29 @@ from lib.report.notebooks import blocks_of
 TEMPLATE = Path(__file__).with_name("report.typ")
 FONT = "Source Sans Pro"
 FONT_FOLDER = Path(str(resources.files("font_source_sans_pro"))) / "files"
-PRINTED = ("prose", "list", "key_figures", "figure", "table")
+PRINTED = ("prose", "text", "list", "key_figures", "figure", "table")
 
 
 def build_pdf(part: StoredResults, scratch: Path, destination: Path) -> None:
     scratch.mkdir(parents=True)
     blocks: list[Block] = []
-    markdown = []
+    markdown: list[str] = []
+
+    def included(code: str) -> str:
+        name = f"part-{len(markdown)}.typ"
+        (scratch / name).write_text(code, encoding="utf-8")
+        return _raw(f'#include "{name}"')
+
     for chapter in part.chapters:
         markdown.append(_raw(f"#start-chapter({chapter.record['number']})"))
         for cell in chapter.published_cells():
-            if cell["cell_type"] == "markdown":
+            if cell["cell_type"] == "markdown" and chapter.is_added:
+                markdown.append(included(_added_markdown(cell["source"])))
+            elif cell["cell_type"] == "markdown":
                 markdown.append(cell["source"])
             for block in blocks_of(cell):
                 if block["kind"] == "narrative":
-                    name = f"narrative-{chapter.name}.typ"
-                    (scratch / name).write_text(_to_typst(block["html"], "html-auto_identifiers"), encoding="utf-8")
-                    markdown.append(_raw(f'#include "{name}"'))
+                    markdown.append(included(_to_typst(block["html"], "html-auto_identifiers")))
                 elif block["kind"] in PRINTED and block.get("label") != "":
                     markdown.append(_raw(f"#show-block({len(blocks)})"))
                     blocks.append(_printable(block))
@@ -66,6 +73,12 @@ def _raw(code: str) -> str:
 def _to_typst(text: str, source_format: str) -> str:
     code = pypandoc.convert_text(text, "typst", source_format, ["--wrap=none"], verify_format=False)
     return f"#let horizontalrule = line(length: 100%, stroke: 0.4pt)\n#let divider() = horizontalrule\n{code}"
+
+
+def _added_markdown(source: str) -> str:
+    """An analyst's cell, in the dialect that the site reads, and alone, so that an unclosed fence swallows nothing."""
+    without_anchors = re.sub(r"\[([^\]]*)\]\(#[^)]*\)", r"\1", source)  # Typst refuses a link to an unknown label
+    return _to_typst(without_anchors, "commonmark+pipe_tables+tex_math_dollars+footnotes")
 
 
 def _printable(block: Block) -> Block:

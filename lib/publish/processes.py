@@ -31,7 +31,8 @@ LOG_CHARACTERS_SHOWN = 2000
 class Job:
     """All that a process needs to run one chapter. It travels by pipe, so the inputs are never copied to disk."""
 
-    source: str  # of the notebook, in the percent format
+    source: str  # of the notebook: as JSON if it is added, and otherwise in the percent format
+    is_added: bool  # by the analyst, with --chapter
     parameters: dict[str, Any]
     inputs: dict[Path, bytes]  # the assessment's files, as they were when they were fingerprinted
     directory: Path  # in which the chapter runs

@@ -77,6 +77,11 @@
   if item.kind == "prose" {
     let body = [#item.text#badge(item.basis)]
     if item.tone == "plain" { par(body) } else { callout(body, item.tone) }
+  } else if item.kind == "text" {
+    // In type small enough for the longest line, within reason, so that printed columns stay in line.
+    let longest = calc.max(1, ..item.text.split("\n").map(line => line.clusters().len()))
+    show raw: set text(calc.max(6pt, calc.min(8.5pt, 750pt / longest)))
+    block(width: 100%, fill: luma(246), inset: 6pt, raw(item.text, block: true))
   } else if item.kind == "list" {
     list(..item.items.map(entry => [#entry.text#badge(entry.basis)]))
   } else if item.kind == "key_figures" {

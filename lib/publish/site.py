@@ -74,7 +74,8 @@ def build_site(parts: list[StoredResults], pdfs: Path, scratch: Path, destinatio
     cards = "".join(card(part, pdfs, f"{web_name(part.name)}/") for part in parts)
     _write(source / "index.md", (BOOK / "index.md").read_text(encoding="utf-8").replace(ASSESSMENTS_MARK, cards))
 
-    _run_jupyter_book(source)
+    # A warning about the book's own pages is a fault. An analyst's Markdown may skip a heading level.
+    _run_jupyter_book(source, strict=not any(chapter.is_added for part in parts for chapter in part.chapters))
     (source / "_build" / "html").rename(destination)
     drop_font_preloads(destination)
     for part in parts:
@@ -94,11 +95,13 @@ def _staged_config() -> dict[str, Any]:
     return config
 
 
-def _run_jupyter_book(source: Path) -> None:
+def _run_jupyter_book(source: Path, strict: bool) -> None:
+    """Build the staged book. If `strict`, a warning is an error."""
+    options = ["-q", "-W"] if strict else ["-q"]
     # With -P, an assessment's folder of pages is never taken for a Python package of the same name.
     program = [sys.executable, "-P", "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"]
     finished = subprocess.run(
-        [*program, "build", ".", "-q", "-W"],
+        [*program, "build", ".", *options],
         cwd=source,
         env=os.environ | {"PYTHONIOENCODING": "utf-8"},
         capture_output=True,
@@ -167,6 +170,8 @@ def page(part: StoredResults, chapter: ExecutedChapter, pdfs: Path) -> dict[str,
     cells, equations = chapter.published_cells(), itertools.count(1)
 
     def with_number(equation: re.Match[str]) -> str:
+        if "\\tag" in equation[1]:
+            return equation[0]
         return f"$${equation[1]}\\tag{{{chapter.record['number']}.{next(equations)}}}\n$$"
 
     for cell in cells:

@@ -11,7 +11,7 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import psutil
 
@@ -96,7 +96,9 @@ def _run(job: Job) -> None:
     page.placement = page.Placement(job.earlier)
     cluster = DaskCluster(job.scheduler) if job.scheduler else None
     os.chdir(job.work)
-    notebook = jupytext.reads(job.source, fmt="py:percent")
+    if job.is_added:
+        _prepare_for_added_chapter(job, page.placement.pages)
+    notebook = jupytext.reads(job.source, fmt="ipynb" if job.is_added else "py:percent")
     notebook.metadata = {"kernelspec": engine.KERNEL}
     Path("chapter.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
     with replicates.using(SharedCores(job.cores), cluster):
@@ -109,6 +111,21 @@ def _run(job: Job) -> None:
             progress_bar=False,
             request_save_on_cell_execute=False,
         )
+
+
+def _prepare_for_added_chapter(job: Job, pages: list[Any]) -> None:
+    """Let an analyst's notebook do without `Page`, or without `Page.close`, and import the modules beside it."""
+    from lib.publish import engine
+    from lib.report import displays
+
+    def store_results(_: Any) -> None:
+        for page in pages:
+            page.close()
+
+    displays.show_as_blocks(engine.shell())
+    engine.shell().events.register("post_run_cell", store_results)
+    sys.path.append(str(job.directory))
+    del os.environ["PYTHONSAFEPATH"]  # for any script that it starts
 
 
 def _end_with_build(build_pid: int) -> None:

@@ -51,6 +51,8 @@ def to_html(block: Block, on_site: bool = False) -> str:
         return f'<p class="prose prose-{block["tone"]}">{escape(block["text"])}{badge(block["basis"])}</p>'
     if kind == "narrative":
         return f'<div class="narrative">{block["html"]}</div>'
+    if kind == "text":
+        return f'<pre class="printed">{escape(block["text"])}</pre>'
     if kind == "list":
         items = "".join(f"<li>{escape(item['text'])}{badge(item['basis'])}</li>" for item in block["items"])
         return f'<ul class="items">{items}</ul>'
@@ -64,8 +66,10 @@ def to_html(block: Block, on_site: bool = False) -> str:
         source = highlight(block["source"], PythonLexer(), HtmlFormatter())
         return f'<details class="source"><summary>The code: {escape(block["names"])}</summary>{source}</details>'
     if kind == "figure":
-        spec = json.dumps(block["spec"], separators=(",", ":")).replace("<", "\\u003c")
-        live = f'<script type="application/json">{spec}</script>' if on_site else ""
+        live = ""
+        if on_site and "spec" in block:
+            spec = json.dumps(block["spec"], separators=(",", ":")).replace("<", "\\u003c")
+            live = f'<script type="application/json">{spec}</script>'
         picture = f'<div class="picture" role="img" aria-label="{escape(block["caption"])}">{block["svg"]}</div>'
         caption = f"<figcaption>{_caption(block)}</figcaption>"
         return f'<figure class="chart" id="figure-{block["name"]}">{picture}{live}{caption}</figure>'

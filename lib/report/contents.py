@@ -52,10 +52,14 @@ def default_assessment(chapter: str) -> Path:
     return BOOK / "data" / next(listing, names[0])
 
 
+def book_chapters() -> list[str]:
+    """Every chapter that an assessment may have, in the order of _toc.yml."""
+    return [Path(entry["file"]).stem for entry in read_book_file("_toc.yml")["chapters"]]
+
+
 def chapters_of(assessment: Assessment) -> list[str]:
-    """In the order of _toc.yml."""
-    order = [Path(entry["file"]).stem for entry in read_book_file("_toc.yml")["chapters"]]
-    return [chapter for chapter in order if chapter in assessment.chapters]
+    """In the book's order."""
+    return [chapter for chapter in book_chapters() if chapter in assessment.chapters]
 
 
 def needs(chapter: str, assessment: Assessment) -> list[str]:

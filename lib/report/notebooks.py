@@ -23,6 +23,10 @@ def blocks_of(cell: Cell) -> list[Block]:
     return [block for block in _all_blocks(cell) if block.get("audience") != PUBLIC]
 
 
+def _is_omitted(section: list[Cell]) -> bool:
+    return any(block["kind"] == "omit" for cell in section for block in blocks_of(cell))
+
+
 def _public_outputs(cell: Cell) -> Iterator[dict[str, Any]]:
     for output in cell["outputs"]:
         block = dict(output.get("data", {}).get(MIME_TYPE, {}))
@@ -68,6 +72,11 @@ class ExecutedChapter:
         return self.record["chapter"]
 
     @property
+    def is_added(self) -> bool:
+        """Whether this is an analyst's own notebook, and not one of the book's chapters."""
+        return self.record.get("added", False)
+
+    @property
     def findings(self) -> list[Finding]:
         return [Finding.model_validate(finding) for finding in self.record["findings"]]
 
@@ -79,7 +88,8 @@ class ExecutedChapter:
             if cell["cell_type"] == "markdown" and cell["source"].startswith("## "):
                 sections.append([])
             sections[-1].append(cell)
-        kept = [cells for cells in sections if not any(b["kind"] == "omit" for cell in cells for b in blocks_of(cell))]
+        opening, *later = sections
+        kept = [opening, *(cells for cells in later if not _is_omitted(cells))]
         chapter = self.record["number"]
         for section, (heading, *_) in enumerate(kept):
             number = f"{chapter}.{section}" if section else f"{chapter}"

@@ -7,7 +7,7 @@ import pkgutil
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -29,6 +29,7 @@ class Placement:
     """What a build tells the chapter that it is running."""
 
     earlier: tuple[Path, ...]  # the executed notebooks that the chapter needs
+    pages: list["Page"] = field(default_factory=list)  # each that the chapter has opened
 
 
 placement: Placement | None = None  # None outside a build
@@ -65,6 +66,8 @@ class Page:
         self._audience: str | None = None
         self._public_results: dict[str, dict[str, Any]] = {}  # what is published in place of some of `results`
         self._numbered: dict[str, list[str]] = {"Figure": [], "Table": []}
+        if placement is not None:
+            placement.pages.append(self)
 
     def _show(self, **block: Any) -> None:
         block |= {"for_summary": True} if self._for_summary else {}
