@@ -1,12 +1,12 @@
 """Building a user's own stock: what is run again, and what survives a failure."""
 
-import json
 import os
 import shutil
 import signal
 import subprocess
-import sys
 
+import jupytext
+import nbclient
 import numpy as np
 import pandas as pd
 import pypdf
@@ -256,9 +256,9 @@ def test_biology_alone_builds_from_fish_records(tmp_path):
 
 
 def run_alone(source, cwd):
-    command = [sys.executable, "-m", "jupytext", "--from", "py:percent", "--to", "ipynb", "--execute", "--output", "-"]
-    executed = subprocess.run(command, cwd=cwd, input=source, check=True, capture_output=True, encoding="utf-8").stdout
-    cells = json.loads(executed)["cells"]
+    """In a Jupyter kernel, as JupyterLab would."""
+    notebook = jupytext.reads(source, fmt="py:percent")
+    cells = nbclient.execute(notebook, cwd=cwd, startup_timeout=600).cells
     return "".join("".join(output["data"]["text/html"]) for cell in cells for output in cell.get("outputs", []))
 
 
