@@ -19,26 +19,12 @@ final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 
 # %% tags=["plumbing"]
-import numpy as np
-import pandas as pd
-
-from lib.inputs.basis import Basis, weakest
-from lib.management import effort_options
-from lib.report import charts, option_results, survey_results
-from lib.report.page import Page
-from lib.report.survey_results import plus_minus
-from lib.surveys import catches as survey_catches
-from lib.surveys import fishing_mortality
-from lib.surveys import model as two_surveys
-from lib.surveys import simulation as survey_simulation
-from lib.surveys import study as effort_study
+from lib import Page, analyse_effort, sections
 
 page = Page("effort_mortality", assessment, final_year, overrides)
-tables = page.assessment.tables
-studies = effort_study.species_studies(page.assessment)
+analysis = analyse_effort(page.assessment)
 page.narrative()
-if "tows" in tables and not studies:
-    page.say(f"There was no second survey by {final_year}, so the two-survey model is not fitted.", tone="warning")
+sections.effort_mortality.what_is_missing(page, analysis)
 
 # %% [markdown]
 # ## The effort that a fish meets
@@ -52,23 +38,8 @@ if "tows" in tables and not studies:
 # $$
 
 # %%
-page.code(fishing_mortality.mean_effort)
-if "grids" in tables:
-    grids = tables["grids"].rows.rename(columns={"effort_hours": "Hours"})
-    caption = "Effort by grid." + " A question mark is a grid whose effort is not known." * int(
-        grids["Hours"].isna().any()
-    )
-    page.figure("effort_map", charts.grid_map(grids, "Hours"), caption, tables["grids"].basis)
-    efforts = effort_study.mean_efforts(page.assessment)
-    for species, effort in efforts.items():
-        page.record(("mean_effort_hours", species), effort.hours, effort.basis, "hours", np.sqrt(effort.variance))
-        page.record(("mean_effort_variance", species), effort.variance, effort.basis, "hours²")
-    rows = [(species, effort.grids, effort.hours, effort.variance) for species, effort in efforts.items()]
-    frame = pd.DataFrame(rows, columns=["Species", "Grids", "Mean effort (hours)", "Its variance"])
-    caption = "Effort weighted by density, over the grids where both are known."
-    page.table("mean_effort", frame, caption, weakest(*(effort.basis for effort in efforts.values())), decimals=0)
-else:
-    page.omit_section()
+page.code("lib.surveys.fishing_mortality.mean_effort")
+sections.effort_mortality.mean_effort(page, analysis)
 
 # %% [markdown]
 # ## Fishing mortality from published catchability
@@ -80,22 +51,8 @@ else:
 # $$
 
 # %%
-page.code(fishing_mortality.fishing_mortality)
-published = None
-if "published_catchability" in tables:
-    published, basis = effort_study.published_f(page.assessment)
-    for row in published.itertuples():
-        key, f = ("published", "f", row.species, f"{row.age_years:g}"), None if np.isnan(row.f) else row.f
-        page.record(key, f, basis, "per year", row.f_se, reason="its catchability is not known")
-        if not np.isnan(row.f_margin):
-            page.record(("published", "f_margin", *key[2:]), row.f_margin, basis, "per year")
-    caption = "F at age from the published estimates, with a 90% interval where that of q is known."
-    survey_results.f_figure(page, "published_f", published.dropna(subset="f"), None, caption, basis)
-    cells = [plus_minus(row.f, row.f_margin, 3) for row in published.itertuples()]
-    frame = pd.DataFrame({"Species": published["species"], "Age": published["age_years"], "F": cells})
-    page.table("published_f", frame, caption, basis, decimals="as given", download=published, folded=True)
-else:
-    page.omit_section()
+page.code("lib.surveys.fishing_mortality.fishing_mortality")
+sections.effort_mortality.published_f(page, analysis)
 
 # %% [markdown]
 # ## Options for effort
@@ -112,12 +69,8 @@ else:
 # they were, and while effort within each area keeps its pattern.
 
 # %%
-page.code(effort_options.f_per_hour)
-options = effort_options.effort_options(page.assessment, studies)
-if options:
-    option_results.report_options(page, options)
-else:
-    page.omit_section()
+page.code("lib.management.effort_options.f_per_hour")
+sections.effort_mortality.options(page, analysis)
 
 # %% [markdown]
 # ## The spread that allows most fishing
@@ -132,25 +85,14 @@ else:
 # has a cap: unless one is set, the most that the present or any option gives it. It counts hours, not catch or profit.
 
 # %%
-page.code(effort_options.best_spread)
-if options:
-    option_results.report_best(page, options)
-else:
-    page.omit_section()
+page.code("lib.management.effort_options.best_spread")
+sections.effort_mortality.best_spread(page, analysis)
 
 # %% [markdown]
 # ## What the options show
 
 # %%
-if options:
-    known = published is not None and published["f_margin"].notna().any()
-    with page.for_summary():
-        option_results.summarise(page, options, (published["f_margin"] / published["f"]).median() if known else None)
-    page.say("The verdicts rest on these inputs.")
-    with page.for_summary():
-        option_results.list_inputs(page, options)
-else:
-    page.omit_section()
+sections.effort_mortality.verdicts(page, analysis)
 
 # %% [markdown]
 # ## Survey catches by age
@@ -164,14 +106,8 @@ else:
 # $$
 
 # %%
-page.code(survey_catches.age_length_key, survey_catches.scaled_catch)
-if studies:
-    if survey_results.basis_of(studies) == Basis.SIMULATED:
-        text = "From here on the surveys are simulated. The fits test the method, and say nothing about a real stock."
-        page.say(text, Basis.SIMULATED, "warning")
-    survey_results.describe_samples(page, studies)
-else:
-    page.omit_section()
+page.code("lib.surveys.catches.age_length_key", "lib.surveys.catches.scaled_catch")
+sections.effort_mortality.samples(page, analysis)
 
 # %% [markdown]
 # ## The two-survey model
@@ -201,18 +137,15 @@ else:
 # high.
 
 # %%
-page.code(two_surveys.exchange_matrix, two_surveys.predict, survey_catches.tow_weights)
-page.code(two_surveys.fit_one_age, two_surveys.fit_cohorts, two_surveys.covariances)
-if studies:
-    survey_results.report_by_age(page, studies)
-else:
-    page.omit_section()
+page.code("lib.surveys.model.exchange_matrix", "lib.surveys.model.predict", "lib.surveys.catches.tow_weights")
+page.code("lib.surveys.model.fit_one_age", "lib.surveys.model.fit_cohorts", "lib.surveys.model.covariances")
+sections.effort_mortality.fits_by_age(page, analysis)
 
 # %% [markdown]
 # ## Residuals
 
 # %%
-survey_results.residual_figures(page, studies)
+sections.effort_mortality.residuals(page, analysis)
 
 # %% [markdown]
 # ## Fishing mortality at every age
@@ -229,14 +162,8 @@ survey_results.residual_figures(page, studies)
 # With many fish aged, their ages outweigh the estimates. Any error in $M$ then passes almost wholly into $F$.
 
 # %%
-page.code(fishing_mortality.fit_f_at_age)
-if studies:
-    survey_results.report_curves(page, studies)
-    if not options:
-        with page.for_summary():
-            survey_results.summarise(page, studies)
-else:
-    page.omit_section()
+page.code("lib.surveys.fishing_mortality.fit_f_at_age")
+sections.effort_mortality.f_at_age(page, analysis)
 
 # %% [markdown]
 # ## All ages at once
@@ -253,22 +180,15 @@ else:
 # that are scarce in the catch. Its interval does not allow for that.
 
 # %%
-page.code(two_surveys.rates_at_age, two_surveys.fit_all_ages)
-if studies:
-    survey_results.report_all_ages(page, studies)
-else:
-    page.omit_section()
+page.code("lib.surveys.model.rates_at_age", "lib.surveys.model.fit_all_ages")
+sections.effort_mortality.fit_to_all_ages(page, analysis)
 
 # %% [markdown]
 # ## Recovering the simulated truth
 
 # %%
-compared = survey_simulation.recovery(page.assessment, studies)
-if len(compared):
-    page.code(survey_simulation.draw_fish)
-    survey_results.report_recovery(page, compared)
-else:
-    page.omit_section()
+page.code("lib.surveys.simulation.draw_fish")
+sections.effort_mortality.recovery(page, analysis)
 
 # %% tags=["plumbing"]
 page.close()

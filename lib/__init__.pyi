@@ -1,5 +1,6 @@
 """Stockbook's Python API. A name that is listed here keeps working in every later release."""
 
+from lib.biology.life_history import LifeHistory as LifeHistory
 from lib.catch_rates.standardised import standardised_series as standardised_series
 from lib.estimation.fitting import NotDeterminedError as NotDeterminedError
 from lib.estimation.fitting import fit as fit
@@ -13,7 +14,10 @@ from lib.inputs.assessment import load as load
 from lib.inputs.basis import Basis as Basis
 from lib.inputs.basis import weakest as weakest
 from lib.inputs.errors import InputError as InputError
+from lib.management.effort_analysis import analyse_effort as analyse_effort
+from lib.management.monitoring import design_monitoring as design_monitoring
 from lib.management.mse import evaluate_procedures as evaluate_procedures
+from lib.management.per_recruit_analysis import analyse_per_recruit as analyse_per_recruit
 from lib.publish.build import build as build
 from lib.publish.checks import check as check
 from lib.publish.comparison import compare as compare

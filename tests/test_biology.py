@@ -40,6 +40,8 @@ def test_standard_errors_of_leigh_et_al_2006():
     life = LifeHistory(lib.load("redthroat-2006"))
     maturity, sex_change = life.maturity.by_region[""], life.sex_change.by_region[""]
     assert [maturity.se["intercept"], maturity.se["slope"]] == pytest.approx([0.4438, 0.1476], abs=5e-5)
+    slope = life.maturity.parameters.set_index("parameter").loc["slope"]
+    assert slope["se"] == pytest.approx(0.1476, abs=5e-5)
     assert list(sex_change.se.values()) == pytest.approx([0.0218, 0.0940, 0.1433], abs=5e-5)
 
 

@@ -119,7 +119,10 @@ def test_no_catch_is_filled_in_proportion_to_a_withheld_rate(tmp_path):
 def test_no_published_byte_holds_a_withheld_figure(tmp_path):
     series = {"regions": None, "few": {"least_fishers": 9}}
     out = tmp_path / "out"
-    local = build(folder_of(tmp_path / "stock", logbook(), series=series), out, jobs=1)["stock"]
+    folder = folder_of(tmp_path / "stock", logbook(), chapters=["standardisation", "reproduction"], series=series)
+    reported = "key,published,tolerance,source\nstandardisation.regions.index.north.2005,1,0.5,A report\n"
+    (folder / "published.csv").write_text(reported)
+    local = build(folder, out, jobs=1)["stock"]
     compare(local.folder, local.folder, out / "comparison.html")
 
     def text_of(path):
@@ -147,5 +150,6 @@ def test_no_published_byte_holds_a_withheld_figure(tmp_path):
     assert withheld == {*keys, *(key for key in published if re.match(r"standardisation\.few\.(index|nominal)", key))}
     north = [published[f"standardisation.regions.index.north.{year}"]["value"] for year in range(2001, 2005)]
     assert np.mean(north) == pytest.approx(1)
+    assert "Withheld" in public[out / "html/stock/tables/reproduction_comparison.csv"]
     for name in ("pdf/stock.pdf", "html/stock/summary.html", "html/stock/standardisation.html"):
         assert "North in 2005" in " ".join(public[out / name].split())

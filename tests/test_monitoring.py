@@ -4,6 +4,7 @@ import pytest
 from conftest import write_folder
 from scipy import stats
 
+from lib import design_monitoring
 from lib.inputs.assessment import load
 from lib.inputs.errors import InputError
 from lib.inputs.settings.monitoring import AgeVariance, CatchRateVariance
@@ -47,3 +48,13 @@ def test_cost_by_hand():
 def test_bad_input(tmp_path, tables, message):
     with pytest.raises(InputError, match=message):
         check(load(write_folder(tmp_path, tables, chapters=["monitoring"])))
+
+
+def test_the_design_is_labelled_by_series_and_fall(tmp_path):
+    settings = {"falls": [0.3, 0.5], "catch_rates": {"line": {"residual_variance": 2, "days_per_record": 3}}}
+    design = design_monitoring(load(write_folder(tmp_path, chapters=["monitoring"], monitoring=settings)))
+    records = np.arange(2, 200)
+    for fall in settings["falls"]:
+        power = stats.nct.sf(stats.t.isf(0.1, records - 1), records - 1, -np.log(1 - fall) * np.sqrt(records / 2))
+        assert design.observer_days.loc["line", fall] == 3 * records[power >= 0.8][0]
+    assert design.costs.empty

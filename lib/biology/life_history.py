@@ -22,6 +22,8 @@ from lib.inputs.tables.table import Table
 
 @dataclass(frozen=True)
 class Mortality:
+    """Natural mortality M, and the greatest age if that is known."""
+
     per_year: float
     basis: Basis
     source: str
@@ -40,18 +42,21 @@ def _source(table: Table) -> str:
 
 
 class LifeHistory:
-    """Creating one validates the inputs. Each relationship is fitted when first asked for."""
+    """An assessment's biology. Creating one validates the inputs, and each part is fitted when first asked for.
+
+    `weight`, `growth`, `maturity`, `sex_change` and each of `conversions` is a relationship, whose `parameters` is a
+    frame by region. A part is None if the assessment has neither data nor given parameters for it.
+    """
 
     def __init__(self, assessment: Assessment) -> None:
         self.assessment = assessment
         self.settings: BiologySettings = assessment.settings.biology
         self.fish = assessment.tables.get("fish")
         self.length_measure = self._choose_measure()
-        self._given_conversions = {
-            pair: self._given("conversions", [r for r in rows if (r.from_measure, r.to_measure) == pair])
-            for rows in [self.settings.conversions.given]
-            for pair in dict.fromkeys((row.from_measure, row.to_measure) for row in rows)
-        }
+        by_pair: dict[tuple[str, str], list[Any]] = {}
+        for row in self.settings.conversions.given:
+            by_pair.setdefault((row.from_measure, row.to_measure), []).append(row)
+        self._given_conversions = {pair: self._given("conversions", rows) for pair, rows in by_pair.items()}
         self._given_weight = self._given("weight", self.settings.weight.given)
         self._given_growth = self._given("growth", self.settings.growth.given)
         self.maturity_by, self._maturity_counts = self._count_maturity()
@@ -117,10 +122,12 @@ class LifeHistory:
 
     @cached_property
     def weight(self) -> Relationship | None:
+        """Weight (kg) at length (mm): log_a and b."""
         return self._lines("length_mm", "weight_kg", size.fit_weight) or self._given_weight
 
     @cached_property
     def growth(self) -> Relationship | None:
+        """Von Bertalanffy length at age: linf_mm, k_per_year and t0_years, and any sd_mm or sd_log."""
         if self.fish and (rows := self._rows(self.fish, "age_years", "length_mm")) is not None:
             curves, tests = growth.fit_growth_by_region(rows, self.settings.growth.errors)
             return Relationship(curves, self.fish.basis, _source(self.fish), rows, tests)
@@ -161,6 +168,7 @@ class LifeHistory:
 
     @cached_property
     def maturity(self) -> Relationship | None:
+        """Logistic in age (years) or length (mm), as `maturity_by` says: intercept, slope and half_mature."""
         settings = self.settings.maturity
         if self._maturity_counts:
             table, counts = self._maturity_counts
@@ -174,6 +182,7 @@ class LifeHistory:
 
     @cached_property
     def sex_change(self) -> Relationship | None:
+        """The share female at age: female_asymptote, age_years and rate_per_year."""
         settings = self.settings.sex_change
         if self._sex_counts:
             table, counts = self._sex_counts
@@ -184,6 +193,7 @@ class LifeHistory:
 
     @cached_property
     def mortality(self) -> Mortality | None:
+        """As given, or else by the chosen rule from the given longevity or the oldest fish in the tables."""
         settings = self.settings.natural_mortality
         longevity, longevity_basis = settings.longevity_years, settings.basis
         if longevity is None:
@@ -210,7 +220,7 @@ class LifeHistory:
             raise self.assessment.error(("biology", "size_limit", "measure"), cause)
 
     def share_under_size_limit(self, ages_years: np.ndarray) -> tuple[dict[str, np.ndarray], Basis]:
-        """By region, wherever the scatter of length at age is known."""
+        """By region, wherever the standard deviation of length at age is known."""
         limit = self.settings.size_limit
         if limit is None or self.growth is None:
             return {}, Basis.OBSERVED

@@ -34,10 +34,10 @@ def fit_maturity(counts: pd.DataFrame) -> tuple[dict[str, Estimate], tuple[Regio
     Returns:
         The curves by region, and the likelihood-ratio test of the regions' intercepts against one.
     """
-    curves = _fit_logistic(counts.assign(region=WHOLE_STOCK))
+    curves = fit_logistic(counts.assign(region=WHOLE_STOCK))
     if "region" not in counts or counts["region"].nunique() < 2:
         return curves, ()
-    regional = _fit_logistic(counts)
+    regional = fit_logistic(counts)
     pooled_fit = curves[WHOLE_STOCK].negative_log_likelihood
     regional_fit = next(iter(regional.values())).negative_log_likelihood
     if pooled_fit is None or regional_fit is None:
@@ -55,8 +55,8 @@ def _overlap(counts: pd.DataFrame) -> bool:
     return bool((mature.min() < immature.max()).any() and (immature.min() < mature.max()).any())
 
 
-def _fit_logistic(counts: pd.DataFrame) -> dict[str, Estimate]:
-    """By region, all from one fit."""
+def fit_logistic(counts: pd.DataFrame) -> dict[str, Estimate]:
+    """Each region's curve, all from one binomial GLM with a logit link. The columns are those of `fit_maturity`."""
     from statsmodels.genmod.families import Binomial  # slow to import
     from statsmodels.genmod.generalized_linear_model import GLM
 

@@ -13,6 +13,8 @@ WHOLE_STOCK = ""
 
 @dataclass(frozen=True)
 class Estimate:
+    """One region's parameters with their standard errors, or the problem that leaves them not determined."""
+
     values: dict[str, float]  # empty if not determined
     se: dict[str, float] = field(default_factory=dict)
     fish: int | None = None
@@ -21,6 +23,7 @@ class Estimate:
 
     @classmethod
     def of(cls, fitted: Fit, names: Iterable[str], fish: int) -> "Estimate":
+        """The named quantities of a fit to so many fish."""
         if not fitted.converged:
             return cls({}, fish=fish, problem=fitted.reason)
         values = {name: float(fitted.value(name)) for name in names}
@@ -40,6 +43,8 @@ class RegionTest:
 
 @dataclass(frozen=True)
 class Relationship:
+    """A curve's parameters by region, which is blank for the whole stock, and the fish that it was fitted to."""
+
     by_region: dict[str, Estimate]
     basis: Basis
     source: str
@@ -47,7 +52,18 @@ class Relationship:
     tests: tuple[RegionTest, ...] = ()
 
     @property
+    def parameters(self) -> pd.DataFrame:
+        """The columns region, parameter, value and se, for the regions whose curve is determined."""
+        rows = [
+            (region, name, value, estimate.se.get(name))
+            for region, estimate in self.by_region.items()
+            for name, value in estimate.values.items()
+        ]
+        return pd.DataFrame(rows, columns=["region", "parameter", "value", "se"]).astype({"se": float})
+
+    @property
     def determined(self) -> dict[str, dict[str, float]]:
+        """The parameters of each region that has them."""
         return {region: estimate.values for region, estimate in self.by_region.items() if estimate.values}
 
     def values(self, region: str) -> dict[str, float] | None:

@@ -26,6 +26,8 @@ Based = tuple[Floats, Basis]
 
 @dataclass(frozen=True)
 class Schedule:
+    """What a per-recruit calculation needs at each age."""
+
     ages_years: Floats
     m_per_year: Floats
     selectivity: Floats  # F at age, for an F of 1
@@ -101,6 +103,7 @@ class StockBiology:
 
     @property
     def ages_years(self) -> Floats:
+        """Those of the table, or else from 0 to the last age, which by default one recruit in 1,000 reaches."""
         if len(self._rows):
             return self._rows["age_years"].to_numpy(float)
         last = self.settings.last_age_years
@@ -119,6 +122,8 @@ class StockBiology:
         return "natural_mortality_per_year" in self._rows or self.life.mortality is not None
 
     def natural_mortality(self) -> Based:
+        """M per year at each age."""
+
         def constant() -> Based:
             per_year, basis = self._one_m()
             return np.full(len(self.ages_years), per_year), basis
@@ -142,9 +147,9 @@ class StockBiology:
         return {"low_m": min(rates) / own, "high_m": max(rates) / own}
 
     def length_mm(self, ages_years: Floats) -> Based:
+        """Mean length at these ages, kept above zero so that it has a logarithm."""
         curve, basis = self._curve("growth")
-        length_mm = growth.von_bertalanffy(ages_years, *(curve[name] for name in growth.GROWTH_PARAMETERS))
-        return np.maximum(length_mm, 1e-9), basis
+        return np.maximum(growth.mean_length_mm(ages_years, curve), 1e-9), basis
 
     def _weight_kg(self, ages_years: Floats) -> Based:
         (length_mm, of_length), (line, of_line) = self.length_mm(ages_years), self._curve("weight")
@@ -161,13 +166,18 @@ class StockBiology:
         return "selectivity" in self._rows or self.settings.selectivity is not None
 
     def selectivity(self, fitted: SelectivitySettings | None = None) -> Based:
+        """The share selected at each age: from the table, from the settings' curve, or else from `fitted`."""
+
         def from_curve() -> Based:
             if (curve := self.settings.selectivity or fitted) is None:
                 cause = "give a selectivity, such as {age_50_years: 3, age_95_years: 5}, or a column of it in 'at_age'."
                 raise self.assessment.error((*self.place, "selectivity"), cause)
-            x, basis, half, most = self.ages_years, curve.basis, curve.age_50_years, curve.age_95_years
-            if half is None:
-                (x, basis), half, most = self.length_mm(x + 0.5), curve.length_50_mm, curve.length_95_mm
+            if curve.age_50_years is None:
+                x, basis = self.length_mm(self.ages_years + 0.5)
+                half, most = curve.length_50_mm, curve.length_95_mm
+            else:
+                x, basis = self.ages_years, curve.basis
+                half, most = curve.age_50_years, curve.age_95_years
             selected = 1.0 * np.greater_equal(x, half or 0) if most is None else logistic(x, half, most)
             return selected, weakest(basis, curve.basis)
 
@@ -192,11 +202,21 @@ class StockBiology:
             mature, of_mature = self._tabled("maturity", lambda: self._maturity(at_spawning))
             mature_kg = mature * self._tabled("weight_kg", lambda: self._weight_kg(at_spawning))[0]
             mature_kg = mature_kg if mature_kg.any() else None
-        timing = (settings.plus_group, settings.spawning_time)
-        return Schedule(ages, m, selected / unit, weight_kg, mature_kg, *timing, basis, weakest(basis, of_mature))
+        return Schedule(
+            ages_years=ages,
+            m_per_year=m,
+            selectivity=selected / unit,
+            catch_weight_kg=weight_kg,
+            mature_weight_kg=mature_kg,
+            plus_group=settings.plus_group,
+            spawning_time=settings.spawning_time,
+            basis=basis,
+            spawning_basis=weakest(basis, of_mature),
+        )
 
 
 def stock_biologies(assessment: Assessment) -> dict[str, StockBiology]:
+    """By species, which is blank for a lone stock."""
     return {name: StockBiology(assessment, name) for name in assessment.settings.per_recruit.species or [""]}
 
 

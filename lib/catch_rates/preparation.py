@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from pandas.api.typing import DataFrameGroupBy
 
 from lib.inputs.errors import InputError
 from lib.inputs.names import slug, year_ranges
@@ -88,9 +89,10 @@ def prepare(table: Table, settings: SeriesSettings) -> Records:
     if not settings.by_region:
         rows = rows.assign(region="")
     years = table.rows["year"][_passes(table.rows["year"], settings.filters.get("year", Filter()))]
-    gaps = _gaps(rows, settings.response, range(years.min(), years.max() + 1))
+    by_cell = rows.groupby(["region", "year"])
+    gaps = _gaps(by_cell[settings.response].max(), rows["region"].unique(), range(years.min(), years.max() + 1))
     # Fishers are counted again after the next step, which may drop some of them, or a whole cell.
-    thin_cells = _thin_cells(rows, settings)
+    thin_cells = _thin_cells(by_cell, settings)
     if (rows[settings.response] == 0).any():
         # The effect of a level with no catch is minus infinity, and its records say nothing about the other effects.
         factors = {"region:year": EMPTY_YEARS} | {name: f"Any {name} with no catch at all" for name in settings.factors}
@@ -99,23 +101,22 @@ def prepare(table: Table, settings: SeriesSettings) -> Records:
             if len(left) < len(rows):
                 steps.append((step, len(rows) - len(left), len(left)))
             rows = left
-        thin_cells |= _thin_cells(rows, settings)
+        thin_cells |= _thin_cells(rows.groupby(["region", "year"]), settings)
     _require_fittable(table, rows, settings)
     return Records(rows, pd.DataFrame(steps, columns=["Step", "Dropped", "Left"]), gaps, thin_cells)
 
 
-def _gaps(rows: pd.DataFrame, catch: str, years: range) -> dict[Cell, str]:
-    greatest = rows.groupby(["region", "year"])[catch].max()
+def _gaps(greatest: pd.Series, regions: Iterable[str], years: range) -> dict[Cell, str]:
+    """From the greatest catch of each region and year that has records."""
     return {
         (region, year): ZERO_CATCHES if (region, year) in greatest else "there are no usable records"
-        for region in rows["region"].unique()
+        for region in regions
         for year in years
         if not greatest.get((region, year), 0)
     }
 
 
-def _thin_cells(rows: pd.DataFrame, settings: SeriesSettings) -> frozenset[Cell]:
-    by_cell = rows.groupby(["region", "year"])
+def _thin_cells(by_cell: DataFrameGroupBy, settings: SeriesSettings) -> frozenset[Cell]:
     fishers = by_cell[settings.fisher].nunique() if settings.fisher else by_cell.size()
     return frozenset(fishers.index[fishers < settings.least_fishers])
 

@@ -13,13 +13,27 @@ from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import slug
 from lib.inputs.tables.cross_checks import crossed, matched, refuse
 from lib.management.per_recruit_points import check_stock, f_at_slope, per_recruit
-from lib.surveys.study import CHAPTER, SpeciesStudy, mean_efforts, published_f, species_studies, study_of
+from lib.surveys.study import (
+    CHAPTER,
+    PUBLISHED_TABLES,
+    SpeciesStudy,
+    mean_efforts,
+    published_f,
+    species_studies,
+    study_of,
+)
 
 OPTION_TABLES = ("area_effort", "area_catch_rates", "effort_options")
 
 
 def f_per_hour(present_f: pd.Series, catch_rates: pd.DataFrame, present_hours: pd.Series) -> pd.DataFrame:
-    """c = F₀ u / Σ u E₀, by species and area, so that any other effort E gives F = Σ c E."""
+    """c = F₀ u / Σ u E₀, by species and area, so that any other effort E gives F = Σ c E.
+
+    Args:
+        present_f: F₀, per year, by species.
+        catch_rates: u, in any unit, with species down and areas across.
+        present_hours: E₀, by area.
+    """
     return catch_rates.mul(present_f / (catch_rates @ present_hours[catch_rates.columns]), axis=0)
 
 
@@ -35,6 +49,8 @@ def best_spread(per_hour: pd.DataFrame, limits: pd.Series, most_hours: pd.Series
 
 @dataclass(frozen=True)
 class OptionInputs:
+    """The tables of the options for effort, checked against each other."""
+
     present_hours: pd.Series  # by area
     hours: pd.DataFrame  # by option and area
     catch_rates: pd.DataFrame  # by species, in the areas that have any
@@ -43,6 +59,7 @@ class OptionInputs:
 
 
 def read_options(assessment: Assessment) -> OptionInputs | None:
+    """None if the folder has none of the tables."""
     if not {*OPTION_TABLES, "reference_f"} & set(assessment.tables):
         return None
     present, rates, options = (assessment.table(name, CHAPTER) for name in OPTION_TABLES)
@@ -74,6 +91,8 @@ def read_options(assessment: Assessment) -> OptionInputs | None:
 
 @dataclass(frozen=True)
 class Options:
+    """Each species' present F and its limit, from which follows the F of any spread of effort."""
+
     inputs: OptionInputs
     species: pd.DataFrame  # f, f01, f01_lower, and own_f01 from this book's yield per recruit; blank if not determined
     f_basis: Basis
@@ -98,6 +117,7 @@ class Options:
         return self.per_hour @ hours[self.per_hour.columns].T
 
     def best(self, limit: str = "f01", capped: bool = True) -> pd.Series | None:
+        """The most hours, by area, that keep every species' F within this column of `species`."""
         if self.problem or self.species[limit].isna().any():
             return None
         return best_spread(self.per_hour, self.species[limit], self.inputs.most_hours if capped else None)
@@ -131,15 +151,18 @@ def effort_options(assessment: Assessment, studies: dict[str, SpeciesStudy]) -> 
 
 
 def check_effort_mortality(assessment: Assessment) -> None:
+    """Raise InputError unless every species has, or can be given, an F and an F0.1. Nothing is fitted."""
     tables = set(assessment.tables)
     studies, inputs = species_studies(assessment), read_options(assessment)
-    if published := {"published_catchability", "published_effort"} & tables:
+    if published := set(PUBLISHED_TABLES) & tables:
         published_f(assessment)
     if {"grids", "grid_catch_rates"} & tables or not (published or inputs):
         mean_efforts(assessment)
-    for name, row in inputs.given.iterrows() if inputs else ():
-        study, stock = study_of(studies, name), biology_of(assessment, name, len(inputs.given) if inputs else 0)
-        cut_short = "tows" in tables and not studies
+    if inputs is None:
+        return
+    cut_short = "tows" in tables and not studies  # by a final year before the second survey
+    for name, row in inputs.given.iterrows():
+        study, stock = study_of(studies, name), biology_of(assessment, name, len(inputs.given))
         if np.isnan(row["f"]) and not study and not cut_short:
             raise assessment.error(("tables",), f"{name} needs surveys, or its f in a table named 'reference_f'.")
         if np.isnan(row["f01"]) and not cut_short:

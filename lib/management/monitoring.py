@@ -1,6 +1,8 @@
 """How much sampling it takes to see a change in catch rate or age, and what that costs."""
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ from lib.catch_rates.standardised import Standardised, standardised_series
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
 from lib.inputs.names import slug
-from lib.inputs.settings.monitoring import AgeVariance, CatchRateVariance, Prices, Programme
+from lib.inputs.settings.monitoring import AgeVariance, CatchRateVariance, MonitoringSettings, Prices, Programme
 
 FEWEST_DAYS = 3
 
@@ -148,6 +150,46 @@ def programme_cost(programme: Programme, prices: Prices) -> dict[str, float]:
         "ageing": programme.otoliths * prices.otolith,
         "equipment": prices.equipment,
     }
+
+
+@dataclass(frozen=True)
+class MonitoringDesign:
+    """The sampling that each series needs, and what each programme costs."""
+
+    settings: MonitoringSettings
+    catch_rates: dict[str, CatchRateVariance | None]  # None where the catch-rate model did not converge
+    ages: dict[str, AgeVariance]
+
+    @cached_property
+    def observer_days(self) -> pd.DataFrame:
+        """The days needed to detect a fall in catch rate, with series down and the falls, as shares, across."""
+        settings = self.settings
+        days = {
+            name: [observer_days(given, fall, settings.power, settings.significance) for fall in settings.falls]
+            for name, given in self.catch_rates.items()
+            if given
+        }
+        return pd.DataFrame.from_dict(days, "index", columns=settings.falls).rename_axis(index="series", columns="fall")
+
+    @cached_property
+    def ageing_days(self) -> pd.Series:
+        """By series, the days needed to measure the share of old fish within the margin."""
+        margin, confidence = self.settings.margin, self.settings.confidence
+        days = {name: ageing_days(given, margin, confidence) for name, given in self.ages.items()}
+        return pd.Series(days, dtype=int, name="days").rename_axis("series")
+
+    @cached_property
+    def costs(self) -> pd.DataFrame:
+        """The cost of one round, with programmes down and items across."""
+        if (prices := self.settings.prices) is None:
+            return pd.DataFrame()
+        costs = {name: programme_cost(programme, prices) for name, programme in self.settings.programmes.items()}
+        return pd.DataFrame.from_dict(costs, "index", float).rename_axis("programme")
+
+
+def design_monitoring(assessment: Assessment) -> MonitoringDesign:
+    """From the `monitoring` settings, any standardised catch rates, and any table of daily ages."""
+    return MonitoringDesign(assessment.settings.monitoring, catch_rate_variances(assessment), age_variances(assessment))
 
 
 def check_monitoring(assessment: Assessment) -> None:

@@ -6,9 +6,11 @@ from typing import Any
 import pandas as pd
 
 from lib.inputs.basis import Basis
+from lib.report import blocks
 
 AGREES, DIFFERS, CIRCULAR = "Agrees", "Differs", "No check"
 NOT_DETERMINED, NOT_COMPUTED, SIMULATED = "Not determined", "Not computed", "Simulated: no check"
+WITHHELD = "Withheld"
 RESULT_KEYS = {AGREES: "agreeing", DIFFERS: "differing", NOT_DETERMINED: "not_determined"}
 
 
@@ -24,10 +26,11 @@ def in_words(verdict: str, figures: int) -> str:
 
 
 def verdict(result: Mapping[str, Any] | None, published: float, tolerance: float, independent: bool) -> str:
+    """A result agrees if it is within the tolerance of the published figure, and was not itself taken from that."""
     if result is None:
         return NOT_COMPUTED
     if result["value"] is None:
-        return NOT_DETERMINED
+        return WITHHELD if result.get("reason") == blocks.WITHHELD else NOT_DETERMINED
     if result["basis"] == Basis.SIMULATED:
         return SIMULATED
     if abs(result["value"] - published) > tolerance:

@@ -32,7 +32,16 @@ def exchange_matrix(grids: pd.DataFrame) -> Floats:
 
 
 def predict(first: Floats, exchange: Floats, effort: Floats, q: Numeric, m: Numeric, diffusion: Numeric) -> Numeric:
-    """x̂ = (x + D G x) exp(−M* − q E), by grid and cohort."""
+    """x̂ = (x + D G x) exp(−M* − q E), by grid and cohort.
+
+    Args:
+        first: x, the first survey's catch per tow, with grids down and cohorts across.
+        exchange: G, from `exchange_matrix`.
+        effort: E, the hours fished in each grid between the surveys.
+        q: Catchability, per hour.
+        m: M*, the apparent natural mortality, per year.
+        diffusion: D, the share of each grid's fish that moves.
+    """
     return (first + diffusion * (exchange @ first)) * np.exp(-m - q * effort[:, None])
 
 
@@ -44,8 +53,8 @@ def margin(se: Numeric, degrees_of_freedom: Numeric) -> Numeric:
 def covariances(jacobian: Floats, residual: Floats, redrawn: Floats | None) -> tuple[Floats, Floats]:
     """The covariance of the parameters from the Jacobian J of the weighted residuals r, in two ways.
 
-    The plain one is s² (J'J)⁻¹. It takes the weights and the age–length keys as exact. The robust one is the scatter
-    of the estimates when each grid is left out in turn, plus their scatter under redrawn keys, both to first order.
+    The plain one is s² (J'J)⁻¹. It takes the weights and the age–length keys as exact. The robust one is the covariance
+    of the estimates when each grid is left out in turn, plus that under redrawn keys, both to first order.
     """
     flat = jacobian.reshape(-1, jacobian.shape[-1])
     information = flat.T @ flat
@@ -60,6 +69,8 @@ def covariances(jacobian: Floats, residual: Floats, redrawn: Floats | None) -> t
 
 @dataclass(frozen=True)
 class SurveyFit:
+    """The estimates with their robust and plain standard errors, or the problem that leaves them not determined."""
+
     problem: str = ""
     values: dict[str, float] = field(default_factory=dict)  # empty if there is a problem
     se: dict[str, float] = field(default_factory=dict)
@@ -115,6 +126,7 @@ def _scaled_catchability(data: Cohorts) -> tuple[Parameter, float]:
 
 
 def fit_one_age(data: Cohorts, age_years: int) -> SurveyFit:
+    """q, M* and D for the cohort of this age at the first survey."""
     greatest_f, hours = _scaled_catchability(data)
 
     def rates(values: Values) -> tuple[Numeric, Numeric, dict[str, Numeric]]:
@@ -125,6 +137,7 @@ def fit_one_age(data: Cohorts, age_years: int) -> SurveyFit:
 
 
 def logistic_parameters(ages_years: np.ndarray) -> list[Parameter]:
+    """The age at 50% selection, and the years from there to 95%, with bounds that suit these ages."""
     youngest, oldest = float(ages_years.min()), float(ages_years.max())
     return [
         Parameter("age_50_years", youngest + 0.5, -1, oldest + 1, title="the age at half selection"),
@@ -133,6 +146,7 @@ def logistic_parameters(ages_years: np.ndarray) -> list[Parameter]:
 
 
 def logistic_ages(values: Values) -> dict[str, Numeric]:
+    """The ages at 50% and 95% selection, from the values of `logistic_parameters`."""
     return {"age_50_years": values["age_50_years"], "age_95_years": values["age_50_years"] + values["spread_years"]}
 
 
@@ -143,6 +157,7 @@ def rates_at_age(ages: np.ndarray, q: Numeric, m: Numeric, age_50: Numeric, age_
 
 
 def fit_all_ages(data: Cohorts) -> SurveyFit:
+    """One M* and D for every cohort, with catchability logistic in age."""
     if len(data.ages_years) < 3:
         return SurveyFit("a logistic curve needs at least three cohorts")
     greatest_f, hours = _scaled_catchability(data)

@@ -88,10 +88,12 @@ def draw_fish(assessment: Assessment, tows: pd.DataFrame, rng: np.random.Generat
 
 
 def count_lengths(fish: pd.DataFrame) -> pd.DataFrame:
+    """The tow_lengths table of the fish caught."""
     return fish.groupby(["species", "year", "tow", "length_cm"]).size().reset_index(name="count")
 
 
 def choose_aged(assessment: Assessment, fish: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """The aged_fish table: a random sample of each species in each survey."""
     wanted = {species: truth.fish_aged for species, truth in _design(assessment).species.items()}
     shuffled = fish.iloc[rng.permutation(len(fish))]
     aged = shuffled[shuffled.groupby(["species", "year"]).cumcount() < shuffled["species"].map(wanted)]
@@ -141,7 +143,9 @@ def recovery(assessment: Assessment, studies: dict[str, SpeciesStudy]) -> pd.Dat
     rows = []
     for species, study in studies.items():
         for age, fitted in [*study.by_age.items(), (None, study.all_ages)]:
-            for name, truth in true_values(assessment, species, age).items() if fitted.values else ():
+            if not fitted.values:
+                continue
+            for name, truth in true_values(assessment, species, age).items():
                 error = abs(fitted.values[name] - truth)
                 covers = [error <= margin(se[name], fitted.degrees_of_freedom) for se in (fitted.se, fitted.plain_se)]
                 rows.append((species, age, name, truth, fitted.values[name], *covers))

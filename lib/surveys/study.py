@@ -19,12 +19,15 @@ from lib.surveys.fishing_mortality import fishing_mortality, fit_f_at_age, mean_
 from lib.surveys.model import SurveyFit, fit_all_ages, fit_one_age, margin
 
 SURVEY_TABLES = ("tows", "tow_lengths", "aged_fish")
+PUBLISHED_TABLES = ("published_catchability", "published_effort")
 LEAST_GRIDS = 8
 CHAPTER = "the effort_mortality chapter"
 
 
 @dataclass(frozen=True)
 class MeanEffort:
+    """The effort that a species meets: the mean over so many grids, weighted by its density."""
+
     hours: float
     variance: float
     grids: int
@@ -32,6 +35,7 @@ class MeanEffort:
 
 
 def read_grids(assessment: Assessment) -> pd.DataFrame:
+    """The rows of the grids table, once each is known to have a place of its own."""
     table = assessment.table("grids", CHAPTER)
     for column in ("row", "column"):
         refuse(table, table.rows[column] % 1 != 0, column, "a grid's place is a whole number.")
@@ -61,9 +65,9 @@ def mean_efforts(assessment: Assessment) -> dict[str, MeanEffort]:
     return efforts
 
 
-def published_f(assessment: Assessment) -> tuple[pd.DataFrame, Basis]:
+def published_f(assessment: Assessment) -> pd.DataFrame:
     """F and its interval at each age, from another study's catchability and mean effort."""
-    table, effort = (assessment.table(name, CHAPTER) for name in ("published_catchability", "published_effort"))
+    table, effort = (assessment.table(name, CHAPTER) for name in PUBLISHED_TABLES)
     refuse(effort, effort.rows["grids"] < 4, "grids", "three parameters need at least four grids.")
     species = matched(table, "species", effort.rows["species"], "the published_effort table")
     rows = table.rows.assign(species=species).merge(effort.rows, on="species")
@@ -71,12 +75,12 @@ def published_f(assessment: Assessment) -> tuple[pd.DataFrame, Basis]:
     f, se = fishing_mortality(
         rows["catchability_per_hour"], rows["margin_per_hour"] / t, rows["mean_effort_hours"], rows["variance"]
     )
-    return rows.assign(f=f, f_se=se, f_margin=se * t), weakest(table.basis, effort.basis)
+    return rows.assign(f=f, f_se=se, f_margin=se * t)
 
 
 @dataclass(frozen=True)
 class SpeciesStudy:
-    """Each fit is made when first asked for."""
+    """One species in both surveys. Each fit is made when first asked for."""
 
     grids: pd.DataFrame
     surveys: tuple[Survey, Survey]
@@ -100,6 +104,7 @@ class SpeciesStudy:
         return fit_all_ages(self.cohorts)
 
     def f(self, fitted: SurveyFit) -> tuple[float, float]:
+        """F per year and its standard error, from a fit's catchability."""
         q, se = fitted.values["catchability"], fitted.se["catchability"]
         return fishing_mortality(q, se, self.effort.hours, self.effort.variance)
 
@@ -110,6 +115,7 @@ class SpeciesStudy:
 
     @cached_property
     def curve(self) -> Estimate:
+        """Logistic F at age: full_f, age_50_years and age_95_years."""
         if self.m_per_year is None:
             return Estimate({}, problem="the biology gives no natural mortality for this species")
         first, second = (survey.aged.sum(axis=(0, 1)) for survey in self.surveys)
@@ -193,14 +199,21 @@ def species_studies(assessment: Assessment) -> dict[str, SpeciesStudy]:
         first, second = (_survey(shape, *(rows[rows["year"] == year] for rows in (tows, *own))) for year in years)
         m, m_basis = _natural_mortality(assessment, species, len(measured), shape[2])
         f_basis = weakest(basis, efforts[species].basis)
-        bases = (basis, f_basis, weakest(f_basis, m_basis))
-        studies[species] = SpeciesStudy(grids, (first, second), settings.least_fish_aged, efforts[species], m, *bases)
+        studies[species] = SpeciesStudy(
+            grids=grids,
+            surveys=(first, second),
+            least_fish_aged=settings.least_fish_aged,
+            effort=efforts[species],
+            m_per_year=m,
+            basis=basis,
+            f_basis=f_basis,
+            curve_basis=weakest(f_basis, m_basis),
+        )
     return studies
 
 
 def study_of(studies: dict[str, SpeciesStudy], species: str) -> SpeciesStudy | None:
     """An unnamed stock takes the only study."""
-    return next(
-        (own for name, own in studies.items() if slug(name) == slug(species) or (not species and len(studies) == 1)),
-        None,
-    )
+    if not species and len(studies) == 1:
+        return next(iter(studies.values()))
+    return next((study for name, study in studies.items() if slug(name) == slug(species)), None)

@@ -1,8 +1,10 @@
 """The tables, figures and results of the two-survey model."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from lib.biology.selectivity import logistic
 from lib.inputs.basis import Basis, weakest
@@ -15,18 +17,33 @@ from lib.surveys.study import SpeciesStudy
 
 Studies = dict[str, SpeciesStudy]
 AGE, F = "Age (years)", "F (per year)"
-# By result key: heading, unit, the factor by which it is shown, and its decimals.
+
+
+class Quantity(NamedTuple):
+    heading: str
+    unit: str
+    decimals: int
+    factor: float = 1  # by which it is multiplied in a table
+
+
+# By result key: those of the two-survey model, and those of the logistic curve of F.
 QUANTITIES = {
-    "catchability": ("q (per 10,000 hours)", "per hour", 1e4, 2),
-    "age_50_years": ("Age at 50%", "years", 1, 1),
-    "age_95_years": ("Age at 95%", "years", 1, 1),
-    "apparent_mortality": ("M*", "per year", 1, 2),
-    "diffusion": ("D", "", 1, 2),
+    "catchability": Quantity("q (per 10,000 hours)", "per hour", 2, factor=1e4),
+    "age_50_years": Quantity("Age at 50%", "years", 1),
+    "age_95_years": Quantity("Age at 95%", "years", 1),
+    "apparent_mortality": Quantity("M*", "per year", 2),
+    "diffusion": Quantity("D", "", 2),
+}
+OF_CURVE = {
+    "full_f": Quantity("Fully selected F", "per year", 3),
+    "age_50_years": Quantity("Age at 50%", "years", 2),
+    "age_95_years": Quantity("Age at 95%", "years", 2),
 }
 OF_ONE_AGE = ("catchability", "apparent_mortality", "diffusion")
 
 
 def plus_minus(value: float, half_width: float, decimals: int) -> str:
+    """'0.21 ± 0.05', or the value alone if the half-width is not known."""
     text = number(value, decimals=decimals)
     return text if np.isnan(half_width) or text == BLANK else f"{text} ± {number(half_width, decimals=decimals)}"
 
@@ -36,6 +53,10 @@ def basis_of(studies: Studies, of: str = "basis") -> Basis:
 
 
 def describe_samples(page: Page, studies: Studies) -> None:
+    """The tows and the fish aged in each survey, and the grids that are fitted."""
+    if basis_of(studies) == Basis.SIMULATED:
+        text = "From here on the surveys are simulated. The fits test the method, and say nothing about a real stock."
+        page.say(text, Basis.SIMULATED, "warning")
     rows = [
         {
             "Species": species,
@@ -61,17 +82,21 @@ def _record_fit(page: Page, study: SpeciesStudy, fitted: SurveyFit, case: str, *
     """Record a fit, and return its cells for a table."""
     cells = {}
     for name in QUANTITIES if case else OF_ONE_AGE:
-        heading, unit, factor, decimals = QUANTITIES[name]
+        quantity = QUANTITIES[name]
         value, se = fitted.values.get(name), fitted.se.get(name, np.nan)
-        page.record((case, name, *labels), value, study.basis, unit, se, fitted.problem)
+        page.record((case, name, *labels), value, study.basis, quantity.unit, se, fitted.problem)
         if value is not None:
-            cells[heading] = plus_minus(factor * value, factor * margin(se, fitted.degrees_of_freedom), decimals)
+            half_width = quantity.factor * margin(se, fitted.degrees_of_freedom)
+            cells[quantity.heading] = plus_minus(quantity.factor * value, half_width, quantity.decimals)
     f, se = study.f(fitted) if fitted.values else (None, np.nan)
     page.record((case, "f", *labels), f, study.f_basis, "per year", se, fitted.problem)
-    return cells | ({} if f is None else {"F": plus_minus(f, margin(se, fitted.degrees_of_freedom), 2)})
+    if f is not None:
+        cells["F"] = plus_minus(f, margin(se, fitted.degrees_of_freedom), 2)
+    return cells
 
 
 def report_by_age(page: Page, studies: Studies) -> None:
+    """The estimates for each cohort, and why any is not determined."""
     rows, problems = [], []
     for species, study in studies.items():
         if not study.by_age:
@@ -91,6 +116,7 @@ def report_by_age(page: Page, studies: Studies) -> None:
 
 
 def report_all_ages(page: Page, studies: Studies) -> None:
+    """The estimates from all cohorts at once."""
     cells = {
         species: _record_fit(page, study, study.all_ages, "all_ages", species) for species, study in studies.items()
     }
@@ -103,43 +129,31 @@ def report_all_ages(page: Page, studies: Studies) -> None:
 
 
 def residual_figures(page: Page, studies: Studies) -> None:
+    """The residuals of the fits to each cohort: against the predictions, against a normal distribution, and mapped."""
     parts = [f.residuals.assign(Species=name) for name, s in studies.items() for f in s.by_age.values() if f.values]
     if not parts:
-        return page.omit_section()
+        page.omit_section()
+        return
     residual, predicted, observed = "Weighted residual", "log(predicted + 1)", "log(observed + 1)"
     rows, basis = pd.concat(parts, ignore_index=True), basis_of(studies)
     rows[residual] = rows["residual"]
     rows[[predicted, observed]] = np.log1p(rows[["predicted", "observed"]])
     by_species = rows.groupby("Species", sort=False)["residual"]
-    rows["Normal quantile"] = stats.norm.ppf((by_species.rank() - 0.5) / by_species.transform("size"))
+    rows["Normal quantile"] = special.ndtri((by_species.rank() - 0.5) / by_species.transform("size"))
     ends = rows.groupby("Species", sort=False)[predicted].agg(["min", "max"]).stack().reset_index(name=predicted)
-    figures = {
-        "observed": (
-            ends.assign(**{observed: ends[predicted]}),
-            predicted,
-            observed,
-            "The second survey against its prediction, by grid and cohort.",
-        ),
-        "residuals": (
-            ends.assign(**{residual: 0}),
-            predicted,
-            residual,
-            "Residuals, which should have no trend and an even spread.",
-        ),
-        "quantiles": (
-            None,
-            "Normal quantile",
-            residual,
-            "Ranked residuals, which lie on a straight line if they are normal.",
-        ),
-    }
-    for name, (line, x, y, caption) in figures.items():
-        page.figure(name, charts.curves(line, x, y, rows.round(3), panel="Species"), caption, basis)
+    points = rows.round(3)
+
+    chart = charts.curves(ends.assign(**{observed: ends[predicted]}), predicted, observed, points, panel="Species")
+    page.figure("observed", chart, "The second survey against its prediction, by grid and cohort.", basis)
+    chart = charts.curves(ends.assign(**{residual: 0}), predicted, residual, points, panel="Species")
+    page.figure("residuals", chart, "Residuals, which should have no trend and an even spread.", basis)
+    chart = charts.curves(None, "Normal quantile", residual, points, panel="Species")
+    page.figure("quantiles", chart, "Ranked residuals, which lie on a straight line if they are normal.", basis)
     means = rows.groupby(["Species", "grid", "row", "column"], sort=False)[residual].mean().reset_index()
     caption = (
         "Each grid's mean residual over cohorts. A patch of one colour is a place that the model does not explain."
     )
-    return page.figure("residual_map", charts.grid_map(means, residual, "Species", True), caption, basis)
+    page.figure("residual_map", charts.grid_map(means, residual, "Species", diverging=True), caption, basis)
 
 
 def f_figure(page: Page, name: str, f: pd.DataFrame, curves: pd.DataFrame | None, caption: str, basis: Basis) -> None:
@@ -151,18 +165,20 @@ def f_figure(page: Page, name: str, f: pd.DataFrame, curves: pd.DataFrame | None
 
 
 def report_curves(page: Page, studies: Studies) -> None:
-    names = {"full_f": ("Fully selected F", "per year", 3)} | {
-        name: (QUANTITIES[name][0], "years", 2) for name in ("age_50_years", "age_95_years")
-    }
+    """The logistic curve of F at age, over the estimates for each cohort."""
     rows, points, lines = [], [], []
     for species, study in studies.items():
         values, se, own = study.curve.values, study.curve.se, study.f_at_age
-        for name, (_, unit, _) in names.items():
-            page.record((name, species), values.get(name), study.curve_basis, unit, se.get(name), study.curve.problem)
+        for name, quantity in OF_CURVE.items():
+            value = values.get(name)
+            page.record((name, species), value, study.curve_basis, quantity.unit, se.get(name), study.curve.problem)
         if not values:
             page.say(f"The curve for {species} is not determined: {study.curve.problem}.", tone="warning")
             continue
-        cells = {title: plus_minus(values[n], margin(se[n], np.inf), places) for n, (title, _, places) in names.items()}
+        cells = {
+            quantity.heading: plus_minus(values[name], margin(se[name], np.inf), quantity.decimals)
+            for name, quantity in OF_CURVE.items()
+        }
         rows.append({"Species": species} | cells)
         ages = np.linspace(0, own["age_years"].max() + 1, 50)
         f = values["full_f"] * logistic(ages, values["age_50_years"], values["age_95_years"])
@@ -176,14 +192,15 @@ def report_curves(page: Page, studies: Studies) -> None:
 
 
 def report_recovery(page: Page, compared: pd.DataFrame) -> None:
+    """Estimates from simulated surveys against the truth, from the frame that `recovery` gives."""
     fits = np.where(compared["age_years"].isna(), "All ages", "By age")
     rows = [
         {
             "Fit": fit,
-            "Quantity": QUANTITIES[name][0],
+            "Quantity": QUANTITIES[name].heading,
             "Estimates": len(part),
-            "Mean truth": QUANTITIES[name][2] * part["truth"].mean(),
-            "Mean estimate": QUANTITIES[name][2] * part["estimate"].mean(),
+            "Mean truth": QUANTITIES[name].factor * part["truth"].mean(),
+            "Mean estimate": QUANTITIES[name].factor * part["estimate"].mean(),
             "Robust covers": int(part["robust"].sum()),
             "Plain covers": int(part["plain"].sum()),
         }
@@ -205,5 +222,5 @@ def summarise(page: Page, studies: Studies) -> None:
         for species, study in studies.items()
     ]
     basis = basis_of(studies, "curve_basis")
-    fish = "fully selected fish" + " in the simulated surveys" * (basis == Basis.SIMULATED)
+    fish = "fully selected fish in the simulated surveys" if basis == Basis.SIMULATED else "fully selected fish"
     page.say(f"The yearly fishing mortality of {fish} is {listed(rates)}.", basis)

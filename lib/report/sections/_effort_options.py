@@ -1,5 +1,7 @@
 """The tables, sentences and results of the options for effort."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,23 @@ from lib.report.page import Page
 from lib.report.wording import number, percent
 
 PRESENT = "Present"
+
+
+class Spread(NamedTuple):
+    """One search for the most hours."""
+
+    case: str  # in result keys
+    title: str
+    limit: str  # the column of `Options.species` that F may not exceed
+    capped: bool
+    why_none: str
+
+
+SPREADS = (
+    Spread("", "Within the caps", "f01", True, "an area has none of the species"),
+    Spread("lower_f01", "Within the caps, at the low F0.1", "f01_lower", True, "there is no low F0.1"),
+    Spread("uncapped", "With no caps", "f01", False, "an area has none of the species"),
+)
 
 
 def _record(page: Page, key: tuple[object, ...], value: float, basis: Basis, unit: str, reason: str) -> None:
@@ -27,16 +46,13 @@ def _passing(options: Options, limit: str) -> str:
     """'options 3 and 4 keep', as a sentence's subject and verb."""
     f = options.f(options.inputs.hours)
     names = list(f.columns[f.le(options.species[limit], axis=0).all()])
-    return (
-        "no option keeps"
-        if not names
-        else f"option {names[0]} keeps"
-        if len(names) == 1
-        else f"options {listed(names)} keep"
-    )
+    if not names:
+        return "no option keeps"
+    return f"option {names[0]} keeps" if len(names) == 1 else f"options {listed(names)} keep"
 
 
 def report_options(page: Page, options: Options) -> None:
+    """The hours of each option, and its F by species and area."""
     hours, species = _hours(options), options.species
     frame = hours.assign(Total=hours.sum(axis=1)).rename_axis("Effort").reset_index()
     given = weakest(*(page.assessment.tables[name].basis for name in ("area_effort", "effort_options")))
@@ -66,30 +82,21 @@ def report_options(page: Page, options: Options) -> None:
 
 
 def report_best(page: Page, options: Options) -> None:
-    spreads = {
-        "": ("Within the caps", options.best()),
-        "lower_f01": ("Within the caps, at the low F0.1", options.best("f01_lower")),
-        "uncapped": ("With no caps", options.best(capped=False)),
-    }
+    """The spreads of effort that allow the most fishing, with and without caps on the areas."""
     rows = [{"Spread": "The caps"} | dict(options.inputs.most_hours)]
-    for case, (title, hours) in spreads.items():
-        reason = options.problem or (
-            "there is no low F0.1" if case == "lower_f01" else "an area has none of the species"
-        )
-        for area in ["", *options.per_hour]:
-            value = np.nan if hours is None else hours[area] if area else hours.sum()
-            _record(
-                page,
-                (case, "best_hours", area),
-                value,
-                options.basis if case == "uncapped" else options.capped_basis,
-                "hours",
-                reason,
-            )
-        if hours is not None:
-            ratio = options.per_hour @ hours / options.species["f01_lower" if case == "lower_f01" else "f01"]
-            binding = listed(ratio.index[ratio > 1 - 1e-6]) or "The caps"
-            rows.append({"Spread": title} | dict(hours) | {"Total": hours.sum(), "Limited by": binding})
+    for spread in SPREADS:
+        hours = options.best(spread.limit, spread.capped)
+        basis = options.capped_basis if spread.capped else options.basis
+        if hours is None:
+            reason = options.problem or spread.why_none
+            for area in ["", *options.per_hour]:
+                page.record((spread.case, "best_hours", area), None, basis, "hours", reason=reason)
+            continue
+        for area, own in {"": hours.sum(), **hours}.items():
+            page.record((spread.case, "best_hours", area), own, basis, "hours")
+        ratio = options.per_hour @ hours / options.species[spread.limit]
+        binding = listed(ratio.index[ratio > 1 - 1e-6]) or "The caps"
+        rows.append({"Spread": spread.title} | dict(hours) | {"Total": hours.sum(), "Limited by": binding})
     if options.problem:
         page.say(f"No spread can be found: {options.problem}.", tone="warning")
     else:
@@ -100,40 +107,16 @@ def report_best(page: Page, options: Options) -> None:
 def summarise(page: Page, options: Options, relative_margin: float | None) -> None:
     """For a manager. `relative_margin` is the usual half-width of F's 90% interval, as a share of F."""
     if options.problem:
-        return page.say(f"The options cannot be judged: {options.problem}.", tone="warning")
-    tables, species, hours = page.assessment.tables, options.species, _hours(options)
-    ratios = options.f(hours).div(species["f01"], axis=0)
-    over, title = list(ratios.index[ratios[PRESENT] > 1]), tables["area_effort"].title
+        page.say(f"The options cannot be judged: {options.problem}.", tone="warning")
+        return
     if options.basis == Basis.SIMULATED:
-        page.say(
-            "These results come from simulated data. They are not the state of any real stock.",
-            options.basis,
-            "warning",
-        )
-    who = f"{listed(over)} {'is' if len(over) == 1 else 'are'}" if over else "no species is"
-    text = (
-        f"At the level of {title[0].lower()}{title[1:]}, {who} fished harder than F0.1, the rate of fishing beyond "
-        "which more effort adds little catch. "
-        f"Of those considered, {_passing(options, 'f01')} every species at or under it."
-    )
-    if species["f01_lower"].notna().all():
-        text += f" At the low end of the range for F0.1, {_passing(options, 'f01_lower')} them there."
-    page.say(text, options.basis, "lead")
+        text = "These results come from simulated data. They are not the state of any real stock."
+        page.say(text, options.basis, "warning")
+    hours, best = _hours(options), options.best()
+    ratios = options.f(hours).div(options.species["f01"], axis=0)
+    _verdict(page, options, ratios[PRESENT])
+    _key_figures(page, options, ratios[PRESENT], best)
 
-    surveyed, best = list(options.per_hour), options.best()
-    worst = ratios[PRESENT].nlargest(2)
-    figures = [
-        (
-            percent(ratio),
-            f"of F0.1: {name}",
-            f"F {number(species['f'][name], 2)}, F0.1 {number(species['f01'][name], 2)}",
-        )
-        for name, ratio in worst.items()
-    ]
-    figures.append((number(hours.loc[PRESENT, surveyed].sum()), "hours at present", "in the surveyed areas"))
-    if best is not None:
-        figures.append((number(best.sum()), "hours at most", "there, with areas capped"))
-    page.key_figures(figures)
     share = "Fishing mortality (% of F0.1)"
     marks = (100 * ratios).rename_axis(index="Species", columns="Effort").stack().reset_index(name=share)
     chart = charts.against_limit(marks, share, "Effort", "Species", 100)
@@ -145,15 +128,43 @@ def summarise(page: Page, options: Options, relative_margin: float | None) -> No
     if best is not None:
         spread = listed(f"{number(own, decimals=0)} in {area}" for area, own in best.items())
         page.say(f"Within a cap on each area, the most hours that pass are {spread}.", options.capped_basis)
+
     cautions = ["The verdicts rest on best estimates, so a narrow pass is no assurance."]
     if relative_margin:
         cautions.append(f"F is known only to about ±{relative_margin:.0%} of itself (90% interval).")
-    if unsurveyed := [area for area in hours if area not in surveyed]:
+    if unsurveyed := [area for area in hours if area not in options.per_hour]:
         cautions.append(f"With no catch rates for {listed(unsurveyed)}, the effect of fishing there is not counted.")
-    return page.say(" ".join(cautions), tone="warning")
+    page.say(" ".join(cautions), tone="warning")
+
+
+def _verdict(page: Page, options: Options, present_ratios: pd.Series) -> None:
+    over = list(present_ratios.index[present_ratios > 1])
+    who = f"{listed(over) or 'no species'} {'are' if len(over) > 1 else 'is'}"
+    title = page.assessment.tables["area_effort"].title
+    text = (
+        f"At the level of {title[0].lower()}{title[1:]}, {who} fished harder than F0.1, the rate of fishing beyond "
+        "which more effort adds little catch. "
+        f"Of those considered, {_passing(options, 'f01')} every species at or under it."
+    )
+    if options.species["f01_lower"].notna().all():
+        text += f" At the low end of the range for F0.1, {_passing(options, 'f01_lower')} them there."
+    page.say(text, options.basis, "lead")
+
+
+def _key_figures(page: Page, options: Options, present_ratios: pd.Series, best: pd.Series | None) -> None:
+    figures = []
+    for name, ratio in present_ratios.nlargest(2).items():
+        own = options.species.loc[name]
+        figures.append((percent(ratio), f"of F0.1: {name}", f"F {number(own['f'], 2)}, F0.1 {number(own['f01'], 2)}"))
+    present_hours = options.inputs.present_hours[options.per_hour.columns].sum()
+    figures.append((number(present_hours), "hours at present", "in the surveyed areas"))
+    if best is not None:
+        figures.append((number(best.sum()), "hours at most", "there, with areas capped"))
+    page.key_figures(figures)
 
 
 def list_inputs(page: Page, options: Options) -> None:
+    """What the verdicts rest on, each with its basis."""
     tables = page.assessment.tables
     inputs = {tables[name].title: tables[name].basis for name in (*OPTION_TABLES, "reference_f") if name in tables}
     if options.inputs.given["f"].isna().any():

@@ -1,6 +1,7 @@
-"""Tables, figures and sentences for biological relationships."""
+"""The table, figure and sentences that every biological relationship is shown with."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -14,54 +15,64 @@ MOST_POINTS = 1500
 SIGNIFICANCE = 0.05
 
 
+@dataclass(frozen=True)
+class Column:
+    """One parameter in a table."""
+
+    parameter: str
+    heading: str
+    key: str  # the quantity in results.json
+    unit: str = ""
+    derived: bool = False  # worked out from the others, even where those are given
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One relationship in a table, with a row for each of its regions."""
+
+    relationship: Relationship
+    title: str = ""
+    label: str = ""  # in result keys, before the region
+
+
 def region_name(region: str) -> str:
     return region or "All regions"
 
 
 def parameter_table(
-    page: Page,
-    name: str,
-    caption: str,
-    relationships: Mapping[tuple[str, ...], tuple[str, Relationship]],
-    columns: Mapping[str, tuple[str, str]],
-    keys: Mapping[str, str] | None = None,
-    figures: int = 4,
+    page: Page, name: str, caption: str, entries: Sequence[Entry], columns: Sequence[Column], figures: int = 4
 ) -> None:
-    """Show and record the parameters.
-
-    `relationships` maps the first parts of the result keys to a row title and a relationship. `columns` gives each
-    parameter's heading and unit, and `keys` its name in the results, if that differs.
-    """
+    """Show and record the parameters, with fitted ones to so many significant figures."""
     shown, unrounded, problems = [], [], []
-    for prefix, (title, relationship) in relationships.items():
-        used = [p for p in columns if any(p in values for values in relationship.determined.values())] or list(columns)
+    for entry in entries:
+        relationship = entry.relationship
+        present = {parameter for values in relationship.determined.values() for parameter in values}
+        used = [column for column in columns if column.parameter in present] or columns
         for region, estimate in relationship.by_region.items():
-            start: dict[str, object] = {"Measures": title or None, "Region": region_name(region), "Fish": estimate.fish}
-            row, numbers = dict(start), dict(start)
-            for parameter in used:
-                (heading, unit), value, se = (
-                    columns[parameter],
-                    estimate.values.get(parameter),
-                    estimate.se.get(parameter),
-                )
+            start = {"Measures": entry.title or None, "Region": region_name(region), "Fish": estimate.fish}
+            row: dict[str, object] = dict(start)
+            numbers: dict[str, object] = dict(start)
+            for column in used:
+                value, se = estimate.values.get(column.parameter), estimate.se.get(column.parameter)
                 if value is None and not estimate.problem:
                     continue
-                given = relationship.data is None and value is not None and parameter != "half_mature"
-                row[heading] = (
-                    _as_given(relationship, parameter, region) if given else wording.with_se(value, se, figures)
-                )
-                numbers |= {heading: value, f"{heading}, SE": se}
-                quantity = "_".join([*prefix[:1], (keys or {}).get(parameter, parameter)])
-                page.record((quantity, *prefix[1:], region), value, relationship.basis, unit, se, estimate.problem)
+                if relationship.data is None and value is not None and not column.derived:
+                    row[column.heading] = _as_given(relationship, column.parameter, region)
+                else:
+                    row[column.heading] = wording.with_se(value, se, figures)
+                numbers |= {column.heading: value, f"{column.heading}, SE": se}
+                key = (column.key, entry.label, region)
+                page.record(key, value, relationship.basis, column.unit, se, estimate.problem)
             shown.append(row)
             unrounded.append(numbers)
             if estimate.problem:
                 problems.append(f"{region_name(region)}: not determined, because {estimate.problem}.")
-    every = [relationship for _, relationship in relationships.values()]
-    origins = " ".join(dict.fromkeys(_origin(relationship) for relationship in every))
+    origins = " ".join(dict.fromkeys(_origin(entry.relationship) for entry in entries))
     table, download = (pd.DataFrame(rows).dropna(axis=1, how="all") for rows in (shown, unrounded))
-    table = table.astype({"Fish": "Int64"}) if "Fish" in table else table
-    page.table(name, table, f"{caption} {origins}", weakest(*(r.basis for r in every)), download=download)
+    if "Fish" in table:
+        table = table.astype({"Fish": "Int64"})
+    basis = weakest(*(entry.relationship.basis for entry in entries))
+    page.table(name, table, f"{caption} {origins}", basis, download=download)
     for problem in problems:
         page.say(problem, tone="warning")
 
@@ -103,9 +114,12 @@ def curve_figure(
         if "yes" in points:
             fish = points["yes"] + points["no"]
             points = points.assign(share=points["yes"] / fish, Fish=fish)
-        sampled = len(points) > MOST_POINTS
-        caption += f" Points are {f'{MOST_POINTS:,} of the fish, evenly drawn' if sampled else 'the observations'}."
-        caption += " Their areas show the numbers of fish." * ("Fish" in points)
+        if len(points) > MOST_POINTS:
+            caption += f" Points are {MOST_POINTS:,} of the fish, evenly drawn."
+        else:
+            caption += " Points are the observations."
+        if "Fish" in points:
+            caption += " Their areas show the numbers of fish."
         points = points.iloc[np.linspace(0, len(points) - 1, min(len(points), MOST_POINTS)).astype(int)]
         if WHOLE_STOCK not in curves:
             points = points[points["region"].isin(list(curves))].assign(Region=lambda rows: rows["region"])
@@ -115,6 +129,7 @@ def curve_figure(
 
 
 def describe_tests(page: Page, relationship: Relationship, subjects: Mapping[str, str]) -> None:
+    """Say and record whether regions differ. `subjects` gives the words for what each test is of."""
     sentences = []
     for test in relationship.tests:
         outcome = "differs" if test.p_value < SIGNIFICANCE else "does not differ significantly"

@@ -1,0 +1,138 @@
+"""The sections of the per-recruit chapter."""
+
+from contextlib import nullcontext
+
+import numpy as np
+import pandas as pd
+
+from lib.biology.schedules import Schedule
+from lib.inputs.basis import Basis, weakest
+from lib.management.per_recruit_analysis import CENTRAL_M, PerRecruitAnalysis
+from lib.management.per_recruit_points import GREATEST_F, spawning_kg, yield_kg
+from lib.report import charts
+from lib.report.page import Page
+from lib.report.wording import listed, number
+
+AGE, F = "Age (years)", "F (per year)"
+YIELD, RATIO = "Yield per recruit (kg)", "Spawning biomass (% of unfished)"
+CASES = {CENTRAL_M: "Central M", "low_m": "Low M", "high_m": "High M"}
+HEADINGS = {
+    "species": "Species",
+    "case": "M",
+    "age_years": AGE,
+    "m_per_year": "M (per year)",
+    "selectivity": "Selectivity",
+    "catch_weight_kg": "Weight caught (kg)",
+    "mature_weight_kg": "Mature weight (kg)",
+    "f_per_year": F,
+    "yield_kg": YIELD,
+    "spawning_percent": RATIO,
+}
+
+
+def _headed(page: Page, frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.replace({"species": {"": page.assessment.settings.title}, "case": CASES}).rename(columns=HEADINGS)
+
+
+def _central(analysis: PerRecruitAnalysis) -> list[Schedule]:
+    return [own for _, case, own in analysis.schedules() if case == CENTRAL_M]
+
+
+def _spawning_basis(analysis: PerRecruitAnalysis) -> Basis:
+    return weakest(*(own.spawning_basis for own in _central(analysis)))
+
+
+def at_age(page: Page, analysis: PerRecruitAnalysis) -> None:
+    """Selectivity, weight and natural mortality at each age."""
+    if analysis.at_age.empty:
+        page.omit_section()
+        return
+    frame, share, basis = _headed(page, analysis.at_age), "Share of the greatest", _spawning_basis(analysis)
+    values = frame.set_index(["Species", AGE]).drop(columns="M (per year)")
+    shares = (values / values.groupby("Species").transform("max")).rename(columns=lambda n: n.removesuffix(" (kg)"))
+    lines = shares.reset_index().melt(["Species", AGE], var_name="Curve", value_name=share).dropna()
+    chart = charts.curves(lines, AGE, share, colour="Curve", panel="Species")
+    page.figure("at_age", chart, "Selectivity and weight at age.", basis)
+    page.table("at_age", frame, "The inputs at each age.", basis, decimals=3, folded=True)
+
+
+def curves(page: Page, analysis: PerRecruitAnalysis) -> None:
+    """Yield and spawning biomass per recruit against F."""
+    if analysis.curves.empty:
+        page.omit_section()
+        return
+    lines, spawning_basis = _headed(page, analysis.curves), _spawning_basis(analysis)
+    chart = charts.curves(lines, F, YIELD, colour="M", panel="Species", share_y=False)
+    page.figure("yield", chart, "Yield per recruit.", weakest(*(own.basis for own in _central(analysis))))
+    if len(spawners := lines.dropna(subset=RATIO)):
+        levels = {f"{percent}%": percent for percent in analysis.spawning_percents}
+        chart = charts.curves(spawners, F, RATIO, colour="M", panel="Species", levels=levels)
+        caption = f"Spawning biomass per recruit: {listed(spawners['Species'].unique())}."
+        page.figure("spawning", chart, caption, spawning_basis)
+    page.table("curves", lines, "The curves, point by point.", spawning_basis, decimals=4, folded=True)
+
+
+def reference_points(page: Page, analysis: PerRecruitAnalysis) -> None:
+    """F0.1, Fmax and each F%, and why any of them is not found."""
+    titles = {"f01": "F0.1", "f_max": "Fmax"} | {f"f_spr{n}": f"F{n}%" for n in analysis.spawning_percents}
+    rows = []
+    species_by_reason: dict[str, list[str]] = {}
+    for species, stock in analysis.stocks.items():
+        if stock.problem:
+            for key in titles:
+                page.record((key, species), None, stock.basis, "per year", reason=stock.problem)
+            species_by_reason.setdefault(stock.problem, []).append(species)
+        for case, own in stock.schedules.items():
+            found = analysis.reference_points.loc[species, case]
+            for reason in _record_points(page, species, case, own, found, titles):
+                species_by_reason.setdefault(reason, []).append(species)
+            m = number(own.m_per_year[0]) if np.ptp(own.m_per_year) == 0 else "By age"
+            rows.append({"Species": species, "Case": CASES[case], "M": m, **found.rename(titles)})
+    named = any(analysis.stocks)
+    if rows:
+        frame = pd.DataFrame(rows) if named else pd.DataFrame(rows).drop(columns="Species")
+        caption = "Reference levels of fishing mortality, per year."
+        page.table("points", frame, caption, _spawning_basis(analysis), decimals=3)
+    for reason, names in species_by_reason.items():
+        whose = f" for {listed(dict.fromkeys(names))}" if named else ""
+        page.say(f"Some points are not found{whose}, because {reason}.", tone="warning")
+
+
+def _record_points(
+    page: Page, species: str, case: str, own: Schedule, found: pd.Series, titles: dict[str, str]
+) -> list[str]:
+    """Record one case's results, and return the reasons for those that are not found."""
+    reasons = []
+    for key, value in found.items():
+        of_spawning = key.startswith("f_spr")
+        basis = own.spawning_basis if of_spawning else own.basis
+        if not np.isnan(value):
+            page.record((case, key, species), value, basis, "per year")
+            continue
+        if of_spawning and own.mature_weight_kg is None:
+            reasons.append("no maturity is given")
+        else:
+            reasons.append(f"{titles[key]} is not reached by F = {GREATEST_F:g}")
+        page.record((case, key, species), None, basis, "per year", reason=reasons[-1])
+    if found["f01"] > 0:
+        page.record((case, "yield_at_f01_kg", species), yield_kg(own, found["f01"]), own.basis, "kg")
+    if own.mature_weight_kg is not None:
+        page.record((case, "unfished_spawning_kg", species), spawning_kg(own, 0.0), own.spawning_basis, "kg")
+    return reasons
+
+
+def conclusion(page: Page, analysis: PerRecruitAnalysis) -> None:
+    """A sentence that gives each species' F0.1."""
+    phrases = []
+    for species, stock in analysis.stocks.items():
+        f01 = [analysis.reference_points["f01"][species, case] for case in stock.schedules]
+        phrase = number(f01[0], 2) if f01 and f01[0] > 0 else "not determined"
+        if len(f01) > 1 and not np.isnan(f01).any():
+            phrase += f" ({number(min(f01), 2)}–{number(max(f01), 2)})"
+        phrases.append(f"{phrase} for {species}" if species else phrase)
+    text = f"F0.1, the yearly rate of fishing beyond which more effort adds little yield, is {listed(phrases)}."
+    if any(len(stock.schedules) > 1 for stock in analysis.stocks.values()):
+        text += " The figures in brackets are for the low and the high M."
+    # Where there are options for effort, the summary has F0.1 from them.
+    with nullcontext() if "effort_options" in page.assessment.tables else page.for_summary():
+        page.say(text, weakest(*(stock.basis for stock in analysis.stocks.values())))
