@@ -21,12 +21,7 @@ overrides = []  # changed settings, as "dotted.key=value"
 # %% tags=["plumbing"]
 import pandas as pd
 
-from lib.catch.history import RULES, catch_history
-from lib.inputs.basis import Basis
-from lib.inputs.names import year_ranges
-from lib.report import charts
-from lib.report.page import Page
-from lib.report.wording import number, percent, title
+from lib import Basis, Page, catch_history, charts, wording
 
 page = Page("catch_history", assessment, final_year, overrides)
 page.narrative()
@@ -36,7 +31,8 @@ page.narrative()
 
 # %%
 history = catch_history(page.assessment)
-by_sector_t = history.by_sector_t.rename(columns=title)
+names = page.assessment.names
+by_sector_t = history.by_sector_t.rename(columns=names.as_typed)
 total_t = by_sector_t.sum(axis=1)
 page.figure(
     "sectors", charts.stacked_bars(by_sector_t, "Catch (t)", "Sector"), "Catch by year and sector.", history.basis()
@@ -44,7 +40,8 @@ page.figure(
 
 peak, last = total_t.idxmax(), history.years[-1]
 page.say(
-    f"The catch peaked at {number(total_t[peak])} t in {peak}, and was {number(total_t[last])} t in {last}.",
+    f"The catch peaked at {wording.number(total_t[peak])} t in {peak}, "
+    f"and was {wording.number(total_t[last])} t in {last}.",
     history.basis([peak, last]),
 )
 on_record = {
@@ -52,12 +49,14 @@ on_record = {
     for name, own in history.sectors.items()
 }
 page.say("These years rest on records alone:")
-page.items({f"{title(name)}: {year_ranges(years) or 'none'}": None for name, years in on_record.items()})
+page.items(
+    {f"{names.as_typed(name)}: {wording.year_ranges(years) or 'none'}": None for name, years in on_record.items()}
+)
 
 for year in history.years:
     page.record(("total_t", year), total_t[year], history.basis([year]), "t")
     for name, series in history.sectors.items():
-        page.record((f"{name}_t", year), series.total[year], series.basis([year]), "t")
+        page.record((f"{names.key(name)}_t", year), series.total[year], series.basis([year]), "t")
 
 # %% [markdown]
 # ## The rules
@@ -65,10 +64,16 @@ for year in history.years:
 # %%
 every_series = history.working_series | history.sectors
 steps = [(name, step) for name, series in every_series.items() for step in series.steps]
-used = {rule.rule for rule in page.assessment.settings.catch_history.rules} or {"read"}
-page.code(*dict.fromkeys(function for rule, function in RULES.items() if rule in used))
+page.code(*history.rule_functions)
 rows = [
-    (n, title(name), step.description, year_ranges(step.years), step.basis.value, step.source or "Not stated")
+    (
+        n,
+        names.as_typed(name),
+        step.description,
+        wording.year_ranges(step.years),
+        step.basis.value,
+        step.source or "Not stated",
+    )
     for n, (name, step) in enumerate(steps, 1)
 ]
 frame = pd.DataFrame(rows, columns=["Rule", "Series", "What it did", "Years", "Basis", "Source"])
@@ -104,7 +109,7 @@ for name, step in steps:
 # $$
 
 # %% tags=["plumbing"]
-if not any(RULES[rule].__module__.endswith("filling") for rule in used):
+if not any(function.startswith("lib.catch.filling.") for function in history.rule_functions):
     page.omit_section()
 
 # %% [markdown]
@@ -117,7 +122,7 @@ if len(history.regions) > 1:
         "regions", charts.stacked_bars(history.by_region_t, "Catch (t)", "Region"), "Catch by year and region.", basis
     )
     shares = history.by_region_t.sum() / total_t.sum()
-    page.say(f"{shares.idxmax()} has yielded most, with {percent(shares.max())} of all the catch.", basis)
+    page.say(f"{shares.idxmax()} has yielded most, with {wording.percent(shares.max())} of all the catch.", basis)
     for (year, region), catch_t in history.by_region_t.stack().items():
         page.record(("total_t", region, year), catch_t, history.basis([year], by_region=True), "t")
 else:
@@ -130,8 +135,8 @@ else:
 columns = {"Year": pd.Series(history.years, history.years)}
 for name, series in history.sectors.items():
     own = [(n, step) for n, (owner, step) in enumerate(steps, 1) if owner == name]
-    columns[f"{title(name)} (t)"] = series.total
-    columns[f"{title(name)} rules"] = {
+    columns[f"{names.as_typed(name)} (t)"] = series.total
+    columns[f"{names.as_typed(name)} rules"] = {
         year: ", ".join(str(n) for n, step in own if year in step.years) for year in history.years
     }
 if len(history.sectors) > 1:

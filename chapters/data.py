@@ -21,17 +21,14 @@ overrides = []  # changed settings, as "dotted.key=value"
 # %% tags=["plumbing"]
 import pandas as pd
 
-from lib.inputs.basis import Basis, weakest
-from lib.inputs.names import listed, year_ranges
-from lib.inputs.provenance import sourced_settings
-from lib.publish.checks import input_notes, input_warnings
-from lib.report import charts
-from lib.report.page import Page
-from lib.report.wording import BLANK
+from lib import Basis, InputReview, Page, charts, weakest, wording
 
 page = Page("data", assessment, final_year, overrides)
 tables = list(page.assessment.tables.values())
+review = InputReview(page.assessment)
 page.narrative()
+for warning in review.warnings:
+    page.say(f"warning: {warning}", tone="warning")
 
 # %% [markdown]
 # ## Tables
@@ -43,29 +40,47 @@ if tables:
             "Input": table.title,
             "File": table.settings.file,
             "Rows": len(table.rows),
-            "Years": year_ranges(table.rows.get("year", [])) or BLANK,
+            "Years": account.years or wording.BLANK,
             "Basis": table.basis.value,
             "Source": table.settings.source or "Not stated",
         }
-        for table in tables
+        for table, account in zip(tables, review.accounts, strict=True)
     ]
     page.table("inputs", pd.DataFrame(rows), "The input tables.", None)
     tally = pd.Series([table.basis.value for table in tables]).value_counts()
-    page.say(f"Of the tables, {listed(f'{n} ' + ('is ' if n == 1 else 'are ') + basis for basis, n in tally.items())}.")
-    for note in input_notes(page.assessment) + input_warnings(page.assessment):
-        page.say(note, tone="warning")
+    counts = [f"{n} {'is' if n == 1 else 'are'} {basis}" for basis, n in tally.items()]
+    page.say(f"Of the tables, {wording.listed(counts)}.")
     for table in tables:
         if table.kind != "fish" and not table.confidential and 0 < len(table.rows) <= 1000:
-            page.table(
-                f"input_{table.name}",
-                table.rows,
-                f"{table.title}, as read.",
-                table.basis,
-                decimals="as given",
-                folded=True,
-            )
+            caption = f"{table.title}, as read."
+            page.table(f"input_{table.name}", table.rows, caption, table.basis, decimals="as given", folded=True)
 else:
     page.say("The assessment reads no tables.")
+
+# %% [markdown]
+# ## What was read
+#
+# Every row under a file's headings is either used or passed over for a stated reason. Check each total against your
+# own records.
+
+# %%
+if tables:
+    rows = [
+        {
+            "File": account.file,
+            "Rows in file": account.rows_in_file,
+            "Rows used": account.rows_used,
+            "Passed over": "; ".join(account.passed_over) or wording.BLANK,
+            "Groups": "; ".join(account.groups) or wording.BLANK,
+            "Total": account.total or wording.BLANK,
+        }
+        for account in review.accounts
+    ]
+    page.table("accounts", pd.DataFrame(rows), "What became of the rows of each file.", None)
+    if review.notes:
+        page.items(dict.fromkeys(review.notes))
+else:
+    page.omit_section()
 
 # %% [markdown]
 # ## Data by year
@@ -99,7 +114,7 @@ else:
 # ## Figures given in the settings
 
 # %%
-if given := sourced_settings(page.assessment):
+if given := review.settings:
     rows = [(place, text, entry.basis.value, entry.source or "Not stated") for place, text, entry in given]
     caption = "Inputs that are settings and not tables. The chapters that use them give their values in full."
     page.table("settings", pd.DataFrame(rows, columns=["Setting", "Value", "Basis", "Source"]), caption, None)

@@ -19,7 +19,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from lib import Page
+from lib import InputReview, Page
 from lib.catch.history import catch_history, has_catch
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
@@ -39,6 +39,8 @@ leading = chosen_fit(page.assessment, settings.summary, "summary") if findings e
 lead = next((finding for finding in findings if (finding.model, finding.case) == leading), None)
 
 # %%
+for warning in InputReview(page.assessment).warnings:
+    page.say(f"warning: {warning}", tone="warning")
 if lead is None:
     if not passed_on:
         page.say("This assessment fits no population model, so it gives no state of the stock.", tone="warning")

@@ -1,6 +1,7 @@
 """Stockbook's Python API. A name that is listed here keeps working in every later release."""
 
 from lib.biology.life_history import LifeHistory as LifeHistory
+from lib.catch.history import catch_history as catch_history
 from lib.catch_rates.standardised import standardised_series as standardised_series
 from lib.estimation.fitting import NotDeterminedError as NotDeterminedError
 from lib.estimation.fitting import fit as fit
@@ -22,6 +23,7 @@ from lib.publish.build import build as build
 from lib.publish.checks import check as check
 from lib.publish.comparison import compare as compare
 from lib.publish.errors import BuildError as BuildError
+from lib.publish.review import InputReview as InputReview
 from lib.publish.scaffold import new as new
 from lib.publish.simulate import simulate as simulate
 from lib.publish.standalone import Page as Page

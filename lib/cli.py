@@ -80,9 +80,14 @@ def build(
 def check(folder: Path, final_year: FinalYear = None, overrides: Overrides = None) -> None:
     """Validate a folder's settings and tables, without fitting."""
     assessment = lib.load(folder, final_year, overrides or ())
-    for note in lib.check(assessment):
-        console.print(f"Note: {note}")
-    console.print(f"{assessment.name}: the settings and tables are in order.")
+    findings = lib.check(assessment)
+    for account in lib.InputReview(assessment).accounts:
+        console.print(str(account))
+    warnings = [line for line in findings if line.startswith("warning")]
+    for line in findings:
+        console.print(line if line in warnings else f"Note: {line}")
+    but = ", but see the warnings above" if warnings else ""
+    console.print(f"{assessment.name}: the settings and tables are in order{but}.")
 
 
 @app.command()

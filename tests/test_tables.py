@@ -2,23 +2,16 @@
 
 import contextlib
 import io
-from pathlib import Path
 
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from readers import read
 
 from lib import InputError
-from lib.inputs.settings.whole import TableSettings
-from lib.inputs.tables.table import read_table
 
 CLEAN = "year,region,catch_t\n2001,Île,1234.5\n2002,Île,0.25\n"
-
-
-def read(content, kind="catch", **settings):
-    content = content.encode() if isinstance(content, str) else content
-    return read_table(kind, kind, Path("t.csv"), content, TableSettings(file="t.csv", **settings))
 
 
 def workbook():

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from lib.catch import conversions, filling, regions
-from lib.catch.completeness import check_rows, unfinished
+from lib.catch.completeness import check_rows, is_listed_as_stopped, unfinished
 from lib.catch.series import UNLOCATED, Context, RuleError, Series, Step
 from lib.catch_rates.abundance import abundance_index
 from lib.inputs.assessment import Assessment
@@ -46,7 +46,9 @@ class CatchHistory:
     sectors: dict[str, Series]
     working_series: dict[str, Series]
     by_region_t: pd.DataFrame  # a stock without regions has the one column UNLOCATED
-    notes: tuple[str, ...]
+    notes: tuple[str, ...]  # the years that are taken as zero
+    warnings: tuple[str, ...] = ()  # those of them that no setting accounts for
+    rule_functions: tuple[str, ...] = ()  # the dotted names of the functions that applied its rules
 
     @property
     def by_sector_t(self) -> pd.DataFrame:
@@ -75,9 +77,10 @@ def catch_history(assessment: Assessment) -> CatchHistory:
     settings = assessment.settings.catch_history
     catch_tables = [table for table in assessment.tables.values() if table.kind == "catch"]
     combined = [rule.combined for rule in settings.rules if isinstance(rule, rules.SplitRegions) and rule.combined]
-    notes = [note for table in catch_tables for note in check_rows(table, combined, not settings.sectors)]
+    absences = [check_rows(table, combined, not settings.sectors) for table in catch_tables]
     sector_rules = dict(settings.sectors) or _read_each_sector(assessment)
-    unread = {table.name for table in catch_tables} - {getattr(rule, "table", "") for rule in settings.rules}
+    read = {getattr(rule, "table", "") for rule in settings.rules}
+    unread = {table.name for table in catch_tables if not table.settings.unused} - read
     if unread and settings.sectors:
         raise assessment.error(("tables", min(unread)), "no rule under catch_history reads this table.")
     recipes = {**settings.series, **sector_rules}
@@ -86,8 +89,8 @@ def catch_history(assessment: Assessment) -> CatchHistory:
 
     for name in sector_rules:
         series = built[name]
-        if not settings.sectors and (before := list(range(years[0], min(series.years, default=years[-1] + 1)))):
-            series.steps.append(Step("No record: taken as zero", series.add(pd.Series(0.0, before)), Basis.ASSUMED))
+        if not settings.sectors:
+            _fill_with_zeros(series, name, assessment.tables["catch"])
         series.catch = series.catch[series.catch.index.isin(years)]
     sectors = {name: built[name] for name in sector_rules}
     total = pd.concat([series.catch for series in sectors.values()]).groupby(level=0).sum()
@@ -99,7 +102,23 @@ def catch_history(assessment: Assessment) -> CatchHistory:
                 raise assessment.error(_place(assessment, name), fault)
             raise InputError(assessment.tables["catch"].problem(fault))
     working = {name: built[name] for name in settings.series}
-    return CatchHistory(years, sectors, working, total[located or [UNLOCATED]].rename_axis("year"), tuple(notes))
+    by_region_t = total[located or [UNLOCATED]].rename_axis("year")
+    notes = tuple(note for own in absences for note in own.notes)
+    warnings = tuple(warning for own in absences for warning in own.warnings)
+    used = {rule.rule for rule in settings.rules} or {"read"}
+    functions = dict.fromkeys(f"{own.__module__}.{own.__name__}" for rule, own in RULES.items() if rule in used)
+    return CatchHistory(years, sectors, working, by_region_t, notes, warnings, tuple(functions))
+
+
+def _fill_with_zeros(series: Series, sector: str, table: Table) -> None:
+    """Give a sector no catch before its first record, and in the later years that `check_rows` has let pass."""
+    first = min(series.years, default=series.span[-1] + 1)
+    before = list(range(series.span[0], first))
+    later = sorted(year for year in set(table.rows["year"]) - set(series.years) if year > first)
+    is_stated = table.settings.missing_catch or is_listed_as_stopped(table, sector)
+    for years, basis in ((before, Basis.ASSUMED), (later, table.basis if is_stated else Basis.ASSUMED)):
+        if years:
+            series.steps.append(Step("No record: taken as zero", series.add(pd.Series(0.0, years)), basis))
 
 
 def _place(assessment: Assessment, name: str) -> Place:

@@ -8,13 +8,15 @@ from typing import Any, get_args
 
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.locations import SETTINGS_FILE, find_folder
-from lib.inputs.names import Names, slug
-from lib.inputs.settings.catch_history import FinancialToCalendar, SplitRegions
-from lib.inputs.settings.file import Place, SettingsFile, merge, read_settings
-from lib.inputs.settings.whole import Chapter, Settings, TableSettings
+from lib.inputs.names import Names
+from lib.inputs.settings.cases import merge_case
+from lib.inputs.settings.file import Place, SettingsFile, read_settings
+from lib.inputs.settings.tables import TableSettings
+from lib.inputs.settings.whole import Chapter, Settings
 from lib.inputs.tables.all_kinds import NAMED_FOR_THEIR_KIND
-from lib.inputs.tables.plausibility import refuse_beyond_limits
-from lib.inputs.tables.table import Table, read_table
+from lib.inputs.tables.reading import read_table
+from lib.inputs.tables.table import Table
+from lib.inputs.tables.together import read_tables
 from lib.inputs.text import decode, read_bytes
 
 PUBLISHED_FILE = "published.csv"
@@ -70,7 +72,7 @@ class Assessment:
             if like is not None and like not in list(merged):
                 raise self.error((model, "cases", name, "like"), f"name an earlier case. {suggest(like, merged)}")
             own = {key: value for key, value in overrides.items() if key != "like"}
-            merged[name] = merge(merged[like] | {"title": ""} if like else shared, own)
+            merged[name] = merge_case(merged[like] | {"title": ""} if like else shared, own, type(base))
             cases[name] = self.file.validate(type(base), merged[name], (model, "cases", name))
         return {name: own for name, own in cases.items() if self.only_case in (None, (model, name))}
 
@@ -98,19 +100,10 @@ def read_folder(
 
     file = read_settings(folder / SETTINGS_FILE, read(SETTINGS_FILE), overrides)
     settings = file.validate(Settings, file.data)
-    tables, problems = {}, []
-    for name, kind in _table_kinds(settings, file).items():
-        entry = settings.tables[name]
-        if without_seeded and entry.seed is not None:
-            continue
-        try:
-            named = settings.standardisation.columns(name) if kind == "logbook" else ()
-            tables[name] = read_table(name, kind, folder / entry.file, read(entry.file), entry, named)
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*problems)
-    refuse_beyond_limits(tables.values())
+    kinds = _table_kinds(settings, file)
+    if without_seeded:
+        kinds = {name: kind for name, kind in kinds.items() if settings.tables[name].seed is None}
+    tables, names = read_tables(kinds, settings, folder, read)
     if "reproduction" in settings.chapters:
         read(PUBLISHED_FILE)
     narratives = {}
@@ -120,11 +113,8 @@ def read_folder(
             raise InputError(f"{path}: a narrative takes the name of its chapter. {suggest(path.stem, chapters)}")
         narratives[path.stem] = decode(read(f"{NARRATIVE_FOLDER}/{path.name}"), path)
 
-    tables = _note_financial_years(_match_regions(tables, settings), settings)
     name = Path(os.path.abspath(folder)).name  # noqa: PTH100 - resolve() would follow a link and change the name
-    loaded = Assessment(
-        name, settings, file, tables, None, overrides, narratives, contents, names=_names(tables, settings)
-    )
+    loaded = Assessment(name, settings, file, tables, None, overrides, narratives, contents, names=names)
     if final_year is None:
         return loaded
     ends = [t.rows["year"].max() + t.financial_years for t in tables.values() if t.kind == "catch"]
@@ -160,50 +150,3 @@ def _table_kinds(settings: Settings, file: SettingsFile) -> dict[str, str]:
         if name not in kinds:
             raise InputError(file.problem(("tables", name), f"nothing reads this table. {suggest(name, kinds)}"))
     return {name: kinds[name] for name in settings.tables}
-
-
-def _names(tables: dict[str, Table], settings: Settings) -> Names:
-    by_column = {"region": list(settings.regions)}
-    for table in tables.values():
-        for column in table.rows.select_dtypes("str"):
-            by_column.setdefault(column, []).extend(table.rows[column].unique())
-    return Names.of(by_column.values())
-
-
-def _match_regions(tables: dict[str, Table], settings: Settings) -> dict[str, Table]:
-    """Give each region one spelling, and refuse any that the `regions` setting does not list."""
-    combined = [r.combined for r in settings.catch_history.rules if isinstance(r, SplitRegions) and r.combined]
-    spellings = {slug(name): name for name in ["", *settings.regions, *combined]}
-    matched, problems = dict(tables), []
-    for name, table in tables.items():
-        if "region" not in table.rows:
-            continue
-        regions = table.rows["region"]
-        for row, region in regions.drop_duplicates().items():
-            if settings.regions and slug(region) not in spellings:
-                shown = "" if table.confidential else f" '{region}'"
-                problems.append(
-                    table.problem(f"unknown region{shown}. {suggest(region, settings.regions)}", row, "region")
-                )
-            else:
-                spellings.setdefault(slug(region), region)
-        respelt = regions.map({region: spellings.get(slug(region)) for region in regions.unique()})
-        matched[name] = replace(table, rows=table.rows.assign(region=respelt))
-    if problems:
-        raise InputError(*problems)
-    return matched
-
-
-def _note_financial_years(tables: dict[str, Table], settings: Settings) -> dict[str, Table]:
-    history = settings.catch_history
-    converted = {
-        getattr(rule, "table", None)
-        for rules in (history.series | history.sectors).values()
-        if any(isinstance(rule, FinancialToCalendar) for rule in rules)
-        for rule in rules
-    }
-    note = "its financial years are numbered by the year in which they start."
-    return {
-        name: table.noting(note) if table.financial_years and name not in converted else table
-        for name, table in tables.items()
-    }

@@ -15,7 +15,8 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         hidden = len(self.problems) - MOST_PROBLEMS_SHOWN
-        return "\n".join(self.problems[:MOST_PROBLEMS_SHOWN] + [f"... and {hidden} more."] * (hidden > 0))
+        shown = "\n".join(self.problems[:MOST_PROBLEMS_SHOWN])
+        return f"{shown}\n... and {hidden} more." if hidden > 0 else shown
 
 
 def suggest(wrong: str, valid: Iterable[str]) -> str:

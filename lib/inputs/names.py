@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+MOST_RUNS_SHOWN = 6
 _SIGN_WORDS = {
     "<": "under",
     ">": "over",
@@ -36,9 +37,10 @@ def slug(name: object) -> str:
     Case, spacing and punctuation do not tell names apart, so 'North-East' and 'north east' are both `north_east`.
     Signs do: '<10m' is `under_10m`, and '>10m' is `over_10m`. `Names.key` turns a slug into a part of a result key.
     """
-    if not snake_case(name):
-        return ""
-    text = _folded(name).replace("<=", "≤").replace(">=", "≥").replace("−", "-")
+    text = _folded(name)
+    if text.isalnum() or not snake_case(text):
+        return snake_case(text)
+    text = text.replace("<=", "≤").replace(">=", "≥").replace("−", "-")
     text = _MINUS.sub("−", text)
     text = re.sub(r"(?<=\d)(?:\"|”|''|′′)", " inch ", text)
     text = re.sub(r"(?<=\d)['’′](?!\w)", " foot ", text)
@@ -86,19 +88,36 @@ class Names:
 
     def as_typed(self, key: str) -> str:
         """The name that has this slug, as a table spells it. Any other key, such as `all_sectors`, is put in words."""
-        return self.typed.get(slug(key)) or key.replace("_", " ").capitalize()
+        by_result_key = (self.typed[own] for own, result_key in self.keys.items() if result_key == key)
+        return self.typed.get(slug(key)) or next(by_result_key, key.replace("_", " ").capitalize())
+
+
+def _runs(numbers: Iterable[int]) -> list[str]:
+    ordered = enumerate(sorted(set(map(int, numbers))))
+    runs = [[number for _, number in run] for _, run in itertools.groupby(ordered, lambda pair: pair[1] - pair[0])]
+    return [str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs]
 
 
 def year_ranges(years: Iterable[int]) -> str:
     """1991, 1992, 1993, 1998 as '1991–1993, 1998'."""
-    runs = [
-        [year for _, year in run]
-        for _, run in itertools.groupby(enumerate(sorted(set(map(int, years)))), lambda pair: pair[1] - pair[0])
-    ]
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
+    return ", ".join(_runs(years))
 
 
-def listed(words: Iterable[str]) -> str:
-    """'a, b and c'."""
-    *others, last = list(words) or [""]
+def row_ranges(rows: Iterable[int]) -> str:
+    """Row numbers as '3 and 4', or as '2–40, 52 and 60'. A long list is cut short."""
+    numbers = sorted(set(rows))
+    if len(numbers) <= 2:
+        return listed(map(str, numbers))
+    runs = _runs(numbers)
+    if len(runs) <= MOST_RUNS_SHOWN:
+        return listed(runs)
+    return f"{', '.join(runs[:MOST_RUNS_SHOWN])} and others, {len(numbers):,} in all"
+
+
+def listed(words: Iterable[str], most: int | None = None) -> str:
+    """'a, b and c'. Past the `most` that are wanted, the rest are counted."""
+    shown = list(words) or [""]
+    if most is not None and len(shown) > most + 1:
+        shown = [*shown[:most], f"{len(shown) - most:,} more"]
+    *others, last = shown
     return f"{', '.join(others)} and {last}" if others else last

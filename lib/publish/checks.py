@@ -8,8 +8,10 @@ from lib.catch_rates.abundance import with_stand_in_index
 from lib.catch_rates.standardised import logbook_notes
 from lib.inputs.assessment import Assessment
 from lib.inputs.errors import InputError
+from lib.inputs.growth_doubts import growth_doubts
 from lib.inputs.tables.plausibility import unit_slips
 from lib.inputs.text import encoding_is_guessed
+from lib.inputs.usage import READERS, pooled_groups, unread_tables
 from lib.management.effort_options import check_effort_mortality
 from lib.management.harvest_rule import HarvestRule
 from lib.management.monitoring import check_monitoring
@@ -44,20 +46,40 @@ CHECKS: dict[str, Callable[[Assessment], object]] = {
 
 
 def input_notes(assessment: Assessment) -> list[str]:
-    """Whatever in the tables was passed over, guessed or taken as zero."""
+    """Whatever in the tables was passed over, added up, merged or taken as zero."""
     notes = [note for table in assessment.tables.values() for note in table.notes]
     guessed = [name for name, content in assessment.contents.items() if encoding_is_guessed(content)]
     notes += [f"{name}: read as Windows-1252. If its names look wrong, save it as UTF-8." for name in guessed]
-    return notes + list(catch_history(assessment).notes if has_catch(assessment) else ())
+    if has_catch(assessment):
+        notes += catch_history(assessment).notes
+    return list(dict.fromkeys(notes))
 
 
 def input_warnings(assessment: Assessment) -> list[str]:
     """What is doubtful in the inputs, as plain sentences. Each names the setting that says what is meant."""
-    return unit_slips(assessment.tables.values(), assessment.settings.biology)
+    warnings = [warning for table in assessment.tables.values() for warning in table.warnings]
+    warnings += unit_slips(assessment.tables.values())
+    warnings += pooled_groups(assessment)
+    warnings += unread_tables(assessment)
+    warnings += growth_doubts(assessment, _fitted_growth(assessment))
+    if has_catch(assessment):
+        warnings += catch_history(assessment).warnings
+    return list(dict.fromkeys(warnings))
+
+
+def _fitted_growth(assessment: Assessment) -> dict[str, dict[str, float]]:
+    """The growth curves of the folder's own fish, by region, where a chapter uses them."""
+    if "fish" not in assessment.tables or not assessment.chapters.intersection(READERS["fish"]):
+        return {}
+    growth = LifeHistory(assessment).growth
+    return growth.determined if growth and growth.data is not None else {}
 
 
 def check(assessment: Assessment) -> list[str]:
-    """Raise InputError with every problem found, or else return the notes on the inputs."""
+    """Raise InputError with every problem found, or else return the notes on the inputs.
+
+    The warnings are among them, and start with 'warning: '.
+    """
     problems, notes = [], logbook_notes(assessment)
     assessment = with_stand_in_index(assessment)
     try:

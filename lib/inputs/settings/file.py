@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from lib.inputs.errors import InputError, suggest
+from lib.inputs.settings.schema import ParameterSettings
 from lib.inputs.text import decode
 
 Place = tuple[Any, ...]
@@ -37,6 +38,7 @@ class SettingsFile:
     overridden: dict[Place, str] = field(default_factory=dict)
 
     def problem(self, place: Place, cause: str) -> str:
+        cause += self._inheritance(place)
         # List positions count from one for the reader, as they do in --set.
         dotted = ".".join(str(part + 1 if isinstance(part, int) and part < 1000 else part) for part in place)
         for other, override in self.overridden.items():
@@ -44,6 +46,31 @@ class SettingsFile:
                 return f"--set {override}: {dotted}: {cause}"
         line = next((self.lines[place[:n]] for n in range(len(place), 0, -1) if place[:n] in self.lines), None)
         return f"{self.path}{f', line {line}' if line else ''}{f', {dotted}' if dotted else ''}: {cause}"
+
+    def _inheritance(self, place: Place) -> str:
+        """Where a case is faulted for a setting that it does not write, a sentence on how to drop it."""
+        if len(place) < 4 or place[1] != "cases":
+            return ""
+        model = self.data.get(place[0]) or {}
+        cases = model.get("cases") or {}
+        own = case = cases.get(place[2]) or {}
+        ancestors = [model]
+        for _ in cases:
+            case = cases.get(str(case.get("like"))) or {}
+            ancestors.append(case)
+        key, name = place[3], ".".join(map(str, place[4:6] if place[3] == "parameters" else ()))
+
+        def writes(settings: dict[str, Any]) -> bool:
+            if not name or not isinstance(settings.get(key), dict):
+                return not name and key in settings
+            return any(str(entry).partition(".")[0] == place[4] for entry in settings[key])
+
+        if writes(own) or not any(map(writes, ancestors)):
+            return ""
+        if name.partition(".")[2] in ParameterSettings.model_fields:
+            name = place[4]
+        dropping = f"{key}: {{{name}: null}}" if name else f"{key}: null"
+        return f" The case inherits this setting. To drop it, write `{dropping}` in the case."
 
     def validate(self, schema: type[Schema], data: Any, place: Place = ()) -> Schema:
         try:
@@ -90,14 +117,6 @@ def read_settings(path: Path, content: bytes, overrides: Iterable[str] = ()) -> 
     for assignment in overrides:
         file.override(assignment)
     return file
-
-
-def merge(base: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for key, value in overrides.items():
-        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
-        merged[key] = merge(base[key], value) if nested else value
-    return merged
 
 
 def _parse(text: str, origin: str, lines: dict[Place, int]) -> Any:

@@ -20,9 +20,9 @@ def _refuse_flag(value: Any) -> Any:
     return value
 
 
-def _expand_years(value: Any) -> list[int]:
+def expand_years(value: Any) -> list[int]:
     if isinstance(value, list | tuple):
-        return sorted({year for part in value for year in _expand_years(part)})
+        return sorted({year for part in value for year in expand_years(part)})
     match = re.fullmatch(r"(\d{4})\s*(?:([-–])\s*(\d{4})?)?", str(value).strip())
     if not match:
         raise ValueError(f"'{value}' is not a year or a range. Write 1997, 1991-1996, 2005- or a list of these")
@@ -53,7 +53,7 @@ Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
-Years = Annotated[list[Year], BeforeValidator(_expand_years), Field(min_length=1)]
+Years = Annotated[list[Year], BeforeValidator(expand_years), Field(min_length=1)]
 Seed = Annotated[int, Field(ge=0)]
 Key = Annotated[str, AfterValidator(_check_key)]
 Label = Annotated[str, AfterValidator(_check_label)]
@@ -117,15 +117,20 @@ class ParameterSettings(Sourced):
         return self
 
 
-def _flatten_labels(parameters: Any) -> Any:
-    """`k_t: {north: {fixed: 1}}` means `k_t.north: {fixed: 1}`."""
+def flatten_parameters(parameters: Any) -> Any:
+    """`k_t: {north: {fixed: 1}}` means `k_t.north: {fixed: 1}`. An entry that is null is left out."""
     if not isinstance(parameters, dict):
         return parameters
     flat: dict[str, Any] = {}
     for name, entry in parameters.items():
+        if entry is None:
+            continue
         if not isinstance(entry, dict):
-            raise ValueError(f"say what {name} is to be, as in {name}: {{fixed: {entry}}} or {{start: {entry}}}")
-        labels = [key for key in entry if key not in ParameterSettings.model_fields and isinstance(entry[key], dict)]
+            value = entry if isinstance(entry, int | float) and not isinstance(entry, bool) else 0.5
+            raise ValueError(f"say what {name} is to be, as in {name}: {{fixed: {value}}} or {{start: {value}}}")
+        known = ParameterSettings.model_fields
+        entry = {key: value for key, value in entry.items() if value is not None or key in known}
+        labels = [key for key in entry if key not in known and isinstance(entry[key], dict)]
         if own := {key: value for key, value in entry.items() if key not in labels}:
             flat[name] = flat.get(name, {}) | own
         for label in labels:
@@ -137,7 +142,7 @@ class ModelSettings(Section):
     """What every population model takes. A case is a set of overrides of its model's settings."""
 
     title: str = ""
-    parameters: Annotated[dict[str, ParameterSettings], BeforeValidator(_flatten_labels)] = {}
+    parameters: Annotated[dict[str, ParameterSettings], BeforeValidator(flatten_parameters)] = {}
     estimate: list[str] = []  # parameters to free, which the model or the base case holds fixed
     cases: Annotated[dict[Key, dict[str, Any]], Field(max_length=MOST_CASES)] = {}
 

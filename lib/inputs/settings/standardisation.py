@@ -23,7 +23,9 @@ class Filter(Section):
 
 
 def without_names(written: Any, in_filters: bool = False) -> Any:
-    """Settings as written, fit to publish: what a filter keeps or drops may be vessels."""
+    """Settings as written, fit to publish: what a filter keeps or drops, or `where` picks, may be vessels."""
+    if isinstance(written, dict) and isinstance(written.get("where"), dict):
+        written = written | {"where": dict.fromkeys(written["where"], "withheld")}
     if not isinstance(written, dict):
         return "withheld" if in_filters and isinstance(written, list) else written
     return {key: without_names(part, in_filters or key == "filters") for key, part in written.items()}

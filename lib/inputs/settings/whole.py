@@ -4,7 +4,6 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from lib.inputs.basis import Basis
 from lib.inputs.names import slug
 from lib.inputs.settings.age_structured import AgeStructuredSettings
 from lib.inputs.settings.analyses import ChosenFit, DiagnosticSettings, ProjectionSettings
@@ -19,6 +18,7 @@ from lib.inputs.settings.multi_stock import MultiStockSettings
 from lib.inputs.settings.per_recruit import PerRecruitSettings
 from lib.inputs.settings.schema import IndexModelSettings, Key, Label, Number, Section, Seed, Sourced, Year, Years
 from lib.inputs.settings.standardisation import StandardisationSettings
+from lib.inputs.settings.tables import NameList, TableSettings
 
 FORMAT = 1
 
@@ -43,22 +43,6 @@ Chapter = Literal[
     "other_programs",
 ]
 Depletion = Annotated[Number, Field(gt=0, lt=1)]
-
-
-class TableSettings(Sourced):
-    file: str
-    basis: Basis = Basis.OBSERVED
-    title: str = ""
-    columns: dict[str, str] = {}  # our name: the file's heading
-    sheet: str | None = None
-    decimal: Literal["point", "comma"] | None = None
-    seed: Seed | None = None  # lets `stockbook simulate` write this file
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.seed is not None and self.basis != Basis.SIMULATED:
-            raise ValueError("only a table with `basis: simulated` takes a seed")
-        return self
 
 
 class BiomassStep(Section):
@@ -97,6 +81,7 @@ class Settings(Section):
     chapters: list[Chapter] = []
     seed: Seed = 1
     tables: dict[Key, TableSettings] = {}
+    checked: NameList = []  # settings whose unusual figures are meant, such as biology.growth
     reference_points: ReferencePoints = ReferencePoints()
     summary: ChosenFit = ChosenFit()
     biology: BiologySettings = BiologySettings()

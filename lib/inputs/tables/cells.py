@@ -1,111 +1,120 @@
-"""Turning a column of text into numbers, years, dates and labels."""
+"""Turning a column of text into numbers, years, flags and names."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from lib.inputs.names import slug
 from lib.inputs.settings.schema import FIRST_YEAR, LAST_YEAR
-from lib.inputs.tables.kinds import Content
+from lib.inputs.tables.kinds import Column, Content
 
 NUMERIC: tuple[Content, ...] = ("number", "non-negative", "positive", "count", "share")
-_MISSING = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "-999", "−999", "-999.0", "-9999"}
-_FLAGS = dict.fromkeys(["1", "1.0", "true", "yes", "y"], 1.0) | dict.fromkeys(["0", "0.0", "false", "no", "n"], 0.0)
-_SEXES = (
+SEXES = (
     dict.fromkeys(["f", "female"], "female")
     | dict.fromkeys(["m", "male"], "male")
     | dict.fromkeys(["i", "j", "t", "u", "immature", "juvenile", "transitional", "unknown"], "other")
 )
+_BLANK = {"", "-", "–", "—"}
+_MISSING = _BLANK | {"na", "n/a", "#n/a", "<na>", "nan", "null", "-999", "−999", "-999.0", "-9999"}
+_FLAGS = dict.fromkeys(["1", "1.0", "true", "yes", "y"], 1.0) | dict.fromkeys(["0", "0.0", "false", "no", "n"], 0.0)
 _FINANCIAL_YEAR = r"(\d{4}) ?[-–/] ?(\d{2}|\d{4})"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH_NAME = (
+    r"jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?"
+)
 
 
-def distinct(cells: pd.Series) -> tuple[pd.Series, Callable[[pd.Series], pd.Series]]:
-    """The different cells, and a function that spreads what is found of them back over the rows."""
-    codes, values = pd.factorize(cells)
-    return pd.Series(
-        values, dtype=str
-    ), lambda found: found.reindex(range(len(values))).take(codes).set_axis(cells.index)
+@dataclass(frozen=True)
+class Parsed:
+    values: pd.Series
+    faults: dict[str, pd.Series] = field(default_factory=dict)  # what may be wrong, and a mask of the cells where it is
 
 
-def is_missing(cells: pd.Series, content: Content) -> pd.Series:
-    # NA may well be a region.
-    return cells.isin({"", "-", "–", "—"}) if content in ("label", "text") else cells.str.lower().isin(_MISSING)
+@dataclass(frozen=True)
+class NumberFormat:
+    decimal: str  # the mark in cells of text: "." or ","
+    stored_fractions: frozenset[str] = frozenset()  # cells that have a decimal point, whatever that mark is
+
+    def read(self, cells: pd.Series) -> pd.Series:
+        """The numbers in these cells, and NaN for anything else."""
+        plain = cells.str.replace("[, '’]" if self.decimal == "." else "[. '’]", "", regex=True)
+        plain = plain.str.replace(",", ".").str.replace("−", "-")
+        plain = plain.where(cells.str.fullmatch(number_pattern(self.decimal)), "nan")
+        if self.decimal == ",":
+            plain = plain.mask(cells.isin(self.stored_fractions), cells)
+        return plain.astype(float).replace([np.inf, -np.inf], np.nan)
 
 
-def _number_pattern(decimal: str) -> str:
+def number_pattern(decimal: str) -> str:
     separator = "[, '’]" if decimal == "." else "[. '’]"
     whole = rf"(?:[1-9]\d{{0,2}}(?:{separator}\d{{3}})+|\d+)"
     point = re.escape(decimal)
     return rf"[-−+]?(?:{whole}(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
 
 
-def decimal_mark(numbers: Iterable[pd.Series], delimiter: str) -> tuple[str, str | None]:
-    """The decimal mark that the cells show, and a cell that could be read two ways if they show neither."""
-    cells = pd.concat([pd.Series([], dtype=str), *(column.drop_duplicates() for column in numbers)]).drop_duplicates()
-    as_point, as_comma = (cells.str.fullmatch(_number_pattern(mark)) for mark in ".,")
-    points, commas = (as_point & ~as_comma).sum(), (as_comma & ~as_point).sum()
-    if points or commas:
-        return "." if points >= commas else ",", None
-    # Only cells such as 1,234 or 1.234 are left. Those who separate cells by commas write decimal points.
-    doubtful = cells[as_point & cells.str.contains({",": "$^", ";": "[.,]"}.get(delimiter, ","))]
-    return ".", next(iter(doubtful), None)
+def distinct(cells: pd.Series) -> tuple[pd.Series, Callable[[pd.Series], pd.Series]]:
+    """The different cells, and a function that spreads what is found of them back over the rows."""
+    codes, values = pd.factorize(cells)
+
+    def spread(found: pd.Series) -> pd.Series:
+        return found.reindex(range(len(values))).take(codes).set_axis(cells.index)
+
+    return pd.Series(values, dtype=str), spread
+
+
+def is_missing(cells: pd.Series, content: Content) -> pd.Series:
+    # NA may well be a region.
+    return cells.isin(_BLANK) if content in ("label", "text") else cells.str.lower().isin(_MISSING)
 
 
 def is_financial(cells: pd.Series) -> pd.Series:
     return cells.str.fullmatch(_FINANCIAL_YEAR)
 
 
-def parse(cells: pd.Series, content: Content, decimal: str) -> tuple[pd.Series, dict[str, pd.Series]]:
-    """The values of cells that are not missing, and for each possible fault a mask of the cells that have it."""
-    if content == "text":
-        return cells, {}
-    if content == "label":
-        slugs = cells.map({name: slug(name) for name in cells.unique()})
-        return cells.groupby(slugs).transform("first"), {"has no letter or digit": slugs == ""}
-    if content in ("flag", "sex"):
-        values = cells.str.lower().map(_FLAGS if content == "flag" else _SEXES)
-        return values, {"is not 0 or 1" if content == "flag" else "is not F, M, I (immature) or U": values.isna()}
-    if content == "year":
-        return _parse_years(cells)
-    if content == "date":
-        return _parse_dates(cells)
-    plain = cells.str.replace("[, '’]" if decimal == "." else "[. '’]", "", regex=True)
-    plain = plain.str.replace(",", ".").str.replace("−", "-")
-    values = plain.where(cells.str.fullmatch(_number_pattern(decimal)), "nan").astype(float)
-    mark = "point" if decimal == "." else "comma"
-    faults = {f"is not a number (the file's decimal mark is a {mark})": ~np.isfinite(values)}
+def is_year(cells: pd.Series) -> pd.Series:
+    return parse_years(cells).values.between(FIRST_YEAR, LAST_YEAR)
+
+
+def season_number(cell: str, season: str) -> int | None:
+    """The number of a month or a quarter, however it is written: 07, Jul and July are month 7, and Q3 is quarter 3."""
+    text = cell.lower().rstrip(".")
+    if season == "month" and re.fullmatch(_MONTH_NAME, text):
+        return _MONTHS.index(text[:3]) + 1
+    match = re.fullmatch(r"(?:m|month)?[ _]?(\d\d?)" if season == "month" else r"(?:q|qtr|quarter)?[ _]?(\d)", text)
+    return int(match[1]) if match else None
+
+
+def parse_choices(cells: pd.Series, content: Content) -> Parsed:
+    """A column of flags or of sexes."""
+    values = cells.str.lower().map(_FLAGS if content == "flag" else SEXES)
+    fault = "is not 0 or 1" if content == "flag" else "is not F, M, I (immature) or U"
+    return Parsed(values, {fault: values.isna()})
+
+
+def parse_numbers(cells: pd.Series, column: Column, written: NumberFormat) -> Parsed:
+    values, content = written.read(cells), column.content
+    unread = values.isna()
+    has_marks = cells.str.fullmatch(r"[-−+]?[\d.,' ’]*[.,][\d.,' ’]*")
+    mark = "point" if written.decimal == "." else "comma"
+    faults = {
+        f"is not a number (the file's decimal mark is a {mark})": unread & has_marks,
+        "is not a number": unread & ~has_marks,
+    }
     if content != "number":
         faults["is negative"] = values < 0
     if content == "positive":
-        faults["is zero, but must be above zero. Leave it blank if there was no measurement"] = values == 0
+        remedy = "Remove the row" if column.blanks == "refuse" else "Leave it blank"
+        faults[f"is zero, but must be above zero. {remedy} if there was no measurement"] = values == 0
     if content == "share":
         faults["is above 1, but must be a share of the year, such as 0.5 for the start of July"] = values > 1
     if content == "count":
         faults["is not a whole number"] = values % 1 > 0
-    return values, faults
+    return Parsed(values, faults)
 
 
-def _parse_dates(cells: pd.Series) -> tuple[pd.Series, dict[str, pd.Series]]:
-    """Year first, or year last if the column itself shows whether the day or the month comes first."""
-    days = cells.str.replace(r"[ T]\d{1,2}:\d{2}.*$", "", regex=True).str.replace(r"[/. ]", "-", regex=True)
-
-    def read(form: str) -> pd.Series:
-        dates = pd.to_datetime(days, format=form, errors="coerce").astype("datetime64[us]")
-        return dates.where(dates.dt.year.between(FIRST_YEAR, LAST_YEAR))
-
-    day_first, month_first = read("%d-%m-%Y"), read("%m-%d-%Y")
-    year_last = month_first if month_first.count() > day_first.count() else day_first
-    dates = read("%Y-%m-%d").fillna(read("%d-%b-%Y")).fillna(year_last)
-    doubtful = year_last.notna() & (day_first != month_first) & (day_first.count() == month_first.count())
-    return dates, {
-        "is not a date, such as 2003-07-31": dates.isna(),
-        "may have the day or the month first. Write dates as 2003-07-31": doubtful,
-    }
-
-
-def _parse_years(cells: pd.Series) -> tuple[pd.Series, dict[str, pd.Series]]:
+def parse_years(cells: pd.Series) -> Parsed:
     """A financial year such as 2003-04 takes the number of the year in which it starts."""
     financial = cells.str.extract(f"^{_FINANCIAL_YEAR}$").astype(float)
     follows = (financial[1] == financial[0] + 1) | (financial[1] == (financial[0] + 1) % 100)
@@ -113,7 +122,8 @@ def _parse_years(cells: pd.Series) -> tuple[pd.Series, dict[str, pd.Series]]:
     years = (1000 * calendar[0] + calendar[1]).fillna(financial[0].where(follows))
     valid = years.between(FIRST_YEAR, LAST_YEAR)
     minority = follows if follows.sum() <= (valid & ~follows).sum() else valid & ~follows
-    return years, {
+    faults = {
         "is not a year, such as 2003 or 2003-04": ~valid,
         "is written unlike the other years. A table holds calendar years or financial years, not both": minority,
     }
+    return Parsed(years, faults)

@@ -1,7 +1,7 @@
 """The kinds of table that an assessment may hold, and their columns."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Content = Literal[
@@ -32,6 +32,18 @@ class Kind:
     unique: tuple[str, ...] = ()  # no two rows agree in all of these
     one_of: tuple[str, ...] = ()  # exactly one of these columns is present
     takes_lengths: bool = False
+    figures: tuple[str, ...] = ()  # the columns that the cells of a wide table may hold
+    amounts: tuple[str, ...] = ()  # the columns whose figures add up
+    seasons: tuple[str, ...] = ()  # headings of the parts of a year, over which the amounts are added up
+
+    @property
+    def headings(self) -> list[str]:
+        return [heading for column in self.columns for heading in column.headings]
+
+    def column_for(self, heading: str) -> Column | None:
+        """The column that has this heading, which is in lower snake case."""
+        known = (column for column in self.columns if heading in column.headings)
+        return next(known, length_column(heading) if self.takes_lengths else None)
 
 
 def length_column(heading: str) -> Column | None:
@@ -39,6 +51,8 @@ def length_column(heading: str) -> Column | None:
     match = re.fullmatch(r"((?:\w+_)?length)_(?:mm|cm)", heading)
     return match and Column(f"{match[1]}_mm", "positive", False, "keep", {f"{match[1]}_cm": 10})
 
+
+POUND_T = 0.45359237e-3
 
 YEAR = Column("year", "year")
 REGION = Column("region", "label", required=False)
@@ -64,11 +78,20 @@ KINDS = {
             Column("sector", "label", required=False),
             Column("fleet", "label", required=False),
             Column("species", "label", required=False),
-            Column("catch_t", "non-negative", required=False, other_units={"catch_kg": 1e-3, "catch_kt": 1e3}),
+            Column(
+                "catch_t",
+                "non-negative",
+                required=False,
+                other_units={"catch_kg": 1e-3, "catch_kt": 1e3},
+                stand_ins={"catch_tonnes": 1, "catch_mt": 1, "catch_lb": POUND_T, "catch_lbs": POUND_T},
+            ),
             Column("catch_numbers", "non-negative", required=False),
         ),
         unique=("year", "region", "sector", "fleet", "species"),
         one_of=("catch_t", "catch_numbers"),
+        figures=("catch_t", "catch_numbers"),
+        amounts=("catch_t", "catch_numbers"),
+        seasons=("quarter", "month"),
     ),
     "index": Kind(
         "Index of abundance",
@@ -79,6 +102,7 @@ KINDS = {
             *INDEX_COLUMNS,
         ),
         unique=("year", "region", "series"),
+        figures=("index",),
     ),
     "fish": Kind(
         "Fish records",
@@ -102,16 +126,20 @@ KINDS = {
         ),
         unique=("region", "age_years"),
         takes_lengths=True,
+        amounts=("mature", "immature"),
     ),
     "sex": Kind(
         "Counts of females and males",
         (REGION, AGE, Column("female", "count"), Column("male", "count")),
         unique=("region", "age_years"),
+        amounts=("female", "male"),
     ),
     "ages": Kind(
         "Ages of sampled fish",
-        (YEAR, REGION, STATUS, FLEET, AGE_CLASS, FISH, SAMPLE_SIZE),
+        (YEAR, REGION, STATUS, replace(FLEET, blanks="keep"), AGE_CLASS, FISH, SAMPLE_SIZE),
         unique=("year", "region", "status", "fleet", "age_years"),
+        figures=("fish",),
+        amounts=("fish",),
     ),
     "age_samples": Kind(
         "Numbers of fish aged",

@@ -1,13 +1,11 @@
-"""Tables too large to be real, and figures that suggest a slip of units."""
+"""Tables too large to be real, and figures in them that suggest a slip of units."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-import pandas as pd
 
 from lib.inputs.errors import InputError
-from lib.inputs.names import listed
-from lib.inputs.settings.biology import BiologySettings
+from lib.inputs.names import row_ranges
 from lib.inputs.settings.schema import MOST_REGIONS, OLDEST_AGE_YEARS
 from lib.inputs.tables.table import Table
 
@@ -16,7 +14,6 @@ LARGEST_CATCH_T = 2e7  # more than any stock has given in a year
 LARGEST_CV = 3
 # Weight over length cubed, in kg and mm, is near 1e-8 for a fish. A slip of either unit moves it a thousandfold.
 PLAUSIBLE_BUILD = (2e-10, 1e-6)
-TYPICAL_LENGTH_MM = 300
 
 
 def refuse_beyond_limits(tables: Iterable[Table]) -> None:
@@ -24,30 +21,31 @@ def refuse_beyond_limits(tables: Iterable[Table]) -> None:
         rows = table.rows
         for column in (name for name in ("region", "sector", "fleet", "series") if name in rows):
             if (count := rows[column].nunique()) > MOST_REGIONS:
-                raise InputError(
-                    table.problem(f"there are {count:,} names here, and the limit is {MOST_REGIONS}.", None, column)
-                )
+                cause = f"there are {count:,} names here, and the limit is {MOST_REGIONS}."
+                raise InputError(table.problem(cause, None, column))
         for row in rows.index[rows["age_years"] > OLDEST_AGE_YEARS] if "age_years" in rows else ():
             raise InputError(table.problem(f"this is over the limit of {OLDEST_AGE_YEARS} years.", row, "age_years"))
 
 
-def unit_slips(tables: Iterable[Table], biology: BiologySettings) -> list[str]:
-    notes = [f"{table.settings.file}: {doubt}" for table in tables for doubt in _doubts(table.rows, table.kind)]
-    for given in biology.weight.given:
-        log_build = given.log_a + (given.b - 3) * np.log(TYPICAL_LENGTH_MM)
-        if not np.log(PLAUSIBLE_BUILD[0]) < log_build < np.log(PLAUSIBLE_BUILD[1]):
-            notes.append("biology.weight: this is no likely build for a fish. log_a is for kilograms and millimetres.")
-    return list(dict.fromkeys(notes))
+def unit_slips(tables: Iterable[Table]) -> list[str]:
+    """A warning for each sign that a table's figures are not in the unit of their column."""
+    return [
+        f"{table.settings.file}: {doubt} If the figures are right, {table.advice('units_checked: true')}."
+        for table in tables
+        if not table.settings.units_checked
+        for doubt in _doubts(table)
+    ]
 
 
-def _doubts(rows: pd.DataFrame, kind: str) -> Iterator[str]:
+def _doubts(table: Table) -> Iterator[str]:
+    rows, kind = table.rows, table.kind
     if kind in ("catch", "index"):
         column = next(name for name in ("catch_t", "catch_numbers", "index") if name in rows)
         positive = rows[rows[column] > 0].sort_values("year").assign(everything="")
         keys = [key for key in ("everything", "region", "sector", "fleet", "species", "series") if key in positive]
         change = np.log(positive[column]).groupby([positive[key] for key in keys]).diff().abs()
-        if len(jumps := change.index[change > np.log(SLIP_FACTOR)][:5]):
-            where = listed(map(str, jumps))
+        if len(jumps := change.index[change > np.log(SLIP_FACTOR)]):
+            where = row_ranges(map(table.row_number, jumps))
             yield f"in row {where}, the {kind} moves over {SLIP_FACTOR}-fold from the year before. Check its unit."
     if "catch_t" in rows and "year" in rows and rows.groupby("year")["catch_t"].sum().max() > LARGEST_CATCH_T:
         yield "a year's catch is over 20 million tonnes. If it is in kilograms, name the column catch_kg."

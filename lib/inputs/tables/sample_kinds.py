@@ -6,12 +6,18 @@ LENGTH_BIN = Column("length_cm", "positive", other_units={"length_mm": 0.1}, tak
 
 INTEGRATED_KINDS = {
     "lengths": Kind(
-        "Lengths of sampled fish", (YEAR, FLEET, LENGTH_BIN, FISH, SAMPLE_SIZE), unique=("year", "fleet", "length_cm")
+        "Lengths of sampled fish",
+        (YEAR, FLEET, LENGTH_BIN, FISH, SAMPLE_SIZE),
+        unique=("year", "fleet", "length_cm"),
+        figures=("fish",),
+        amounts=("fish",),
     ),
     "age_at_length": Kind(
         "Ages of sampled fish, by length",
         (YEAR, FLEET, LENGTH_BIN, AGE_CLASS, FISH, SAMPLE_SIZE),
         unique=("year", "fleet", "length_cm", "age_years"),
+        figures=("fish",),
+        amounts=("fish",),
     ),
     "sample_sizes": Kind(
         "Numbers of fish measured and aged",

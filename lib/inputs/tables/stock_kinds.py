@@ -10,11 +10,14 @@ STOCK_KINDS = {
         "Catch rates by species",
         (*_STOCK, *INDEX_COLUMNS),
         unique=_UNIQUE,
+        figures=("index",),
     ),
     "stock_ages": Kind(
         "Ages by species",
         (*_STOCK, AGE_CLASS, FISH, SAMPLE_SIZE),
         unique=(*_UNIQUE, "age_years"),
+        figures=("fish",),
+        amounts=("fish",),
     ),
     "stock_sampling": Kind(
         "Sampling by species",

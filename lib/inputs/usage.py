@@ -1,0 +1,79 @@
+"""Warnings of tables that the chapters would not use as their owner expects: not at all, or with groups added up."""
+
+from collections.abc import Iterator
+
+from lib.inputs.assessment import Assessment
+from lib.inputs.names import listed, snake_case
+from lib.inputs.tables.all_kinds import KINDS
+from lib.inputs.tables.effort_kinds import EFFORT_KINDS
+from lib.inputs.tables.record import as_yaml, yaml_list
+from lib.inputs.tables.table import Table
+
+SINGLE_STOCK_MODELS = ("surplus_production", "age_structured", "integrated", "growth_variation")
+_WITH_BIOLOGY = ("biology", "age_structured", "growth_variation", "per_recruit", "effort_mortality")
+# The chapters that read each kind of table. Of the kinds that are not here, the summary or a catch rule reads each.
+READERS = {
+    "index": SINGLE_STOCK_MODELS,
+    "logbook": ("standardisation", "monitoring"),
+    "ages": ("age_structured", "integrated"),
+    "lengths": ("integrated", "growth_variation"),
+    "age_at_length": ("integrated", "growth_variation"),
+    "stock_index": ("multi_stock",),
+    "stock_ages": ("multi_stock",),
+    "daily_ages": ("monitoring",),
+    **dict.fromkeys(("fish", "maturity", "sex"), _WITH_BIOLOGY),
+    **dict.fromkeys(EFFORT_KINDS, ("effort_mortality",)),
+    "at_age": ("per_recruit", "effort_mortality"),
+}
+SAMPLING_DESIGNS = ("age_samples", "sample_sizes", "index_cvs", "stock_sampling")  # only `simulate` reads these
+
+
+def unread_tables(assessment: Assessment) -> Iterator[str]:
+    """A folder that lists no chapters only shows its data, and so leaves nothing out."""
+    settings = assessment.settings
+    if not settings.chapters:
+        return
+    by_rules = {getattr(rule, "table", None) for rule in settings.catch_history.rules}
+    simulates = any(entry.seed is not None for entry in settings.tables.values())
+    for name, entry in settings.tables.items():
+        table = assessment.tables.get(name)
+        if table is None or entry.unused or name in by_rules:
+            continue
+        keeping = f"To keep it for the record, {table.advice('unused: true')}."
+        unread = f"{entry.file}: no chapter reads the table {name}, so it has no effect on any result."
+        if table.kind in SAMPLING_DESIGNS and not simulates:
+            yield f"{unread} It serves only to simulate data. {keeping}"
+        elif table.kind in READERS and not assessment.chapters.intersection(READERS[table.kind]):
+            yield f"{unread} To use it, add {' or '.join(READERS[table.kind])} to `chapters`. {keeping}"
+
+
+def pooled_groups(assessment: Assessment) -> Iterator[str]:
+    """Species or sexes in one table that are taken for one stock."""
+    chapters = assessment.chapters
+    species_kept_apart = "multi_stock" in chapters and not chapters.intersection(SINGLE_STOCK_MODELS)
+    for table in assessment.tables.values():
+        groups = {column: table.use.added_up.get(column, []) for column in ("species", "sex")}
+        if table.kind == "catch" and "species" in table.rows and not species_kept_apart:
+            groups["species"] = list(table.rows["species"].unique())
+        for column, names in groups.items():
+            named = [name for name in names if name]
+            if len(named) > 1 and not _is_meant(table, column):
+                yield _pooled(table, column, named)
+
+
+def _is_meant(table: Table, column: str) -> bool:
+    """Whether `add_up` names the column, by our name or by the file's."""
+    names = {column, snake_case(table.settings.columns.get(column, column))}
+    return table.settings.unused or bool(names.intersection(map(snake_case, table.settings.add_up)))
+
+
+def _pooled(table: Table, column: str, names: list[str]) -> str:
+    plural = "species" if column == "species" else "sexes"
+    which = f"{len(names):,} {plural}" if table.confidential else f"the {plural} {listed(names, most=6)}"
+    example = "<name>" if table.confidential else as_yaml(names[0])
+    fate = "added up" if KINDS[table.kind].amounts else "taken together"
+    return (
+        f"{table.settings.file}: {which} are {fate}, as one stock. "
+        f"To pick one, {table.advice(f'where: {{{column}: {example}}}')}. "
+        f"If they belong together, set `add_up: {yaml_list([*table.settings.add_up, column])}`."
+    )
