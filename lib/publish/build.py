@@ -16,6 +16,7 @@ from lib.publish.checks import check
 from lib.publish.cluster import DaskCluster
 from lib.publish.ledger import SITE_STAMP, Ledger
 from lib.publish.output import Output, open_output
+from lib.publish.review import InputReview
 from lib.publish.stored import StoredResults, stored_under, web_name
 from lib.report import contents
 from lib.report.notebooks import ExecutedChapter
@@ -101,12 +102,14 @@ def _check_outdated(plans: list[list[execute.Run]], progress: execute.Progress) 
     """Raise InputError with every problem in the inputs. Those whose chapters are all up to date have passed."""
     problems: list[str] = []
     for plan in plans:
-        if all(run.path.exists() for run in plan):
-            continue
         assessment = plan[0].assessment
         try:
-            for note in check(assessment):
-                progress(f"{assessment.name}: note: {note}")
+            is_up_to_date = all(run.path.exists() for run in plan)
+            for note in () if is_up_to_date else check(assessment):
+                if not note.startswith("warning"):
+                    progress(f"{assessment.name}: note: {note}")
+            for warning in InputReview(assessment).warnings:
+                progress(f"warning: {assessment.name}: {warning}")
         except InputError as error:
             problems += error.problems
     if problems:
