@@ -185,6 +185,15 @@ def test_output_with_no_list_of_its_files_is_renewed_and_nothing_is_lost(built):
     assert not [*out.glob("[hr]*/**/summary*"), *out.glob("[hp]*/**/*.pdf")]
 
 
+def test_compare_replaces_its_own_page_until_that_is_edited(built, tmp_path):
+    out, page = built[1], tmp_path / "comparison.html"
+    for _ in range(2):
+        lib.compare(out, out, page)
+    page.write_bytes(page.read_bytes().replace(b"What changed", b"My remarks"))
+    with pytest.raises(lib.InputError, match="has been edited"):
+        lib.compare(out, out, page)
+
+
 def test_any_folder_name_builds(tmp_path):
     names = [
         "data",

@@ -11,6 +11,7 @@ import pandas as pd
 
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import InputError
+from lib.inputs.hashes import hash_text
 from lib.inputs.locations import BOOK
 from lib.inputs.names import listed, year_ranges
 from lib.inputs.tables.all_kinds import KINDS
@@ -22,6 +23,7 @@ from lib.report.blocks import Block, to_html
 from lib.report.table_blocks import table_block
 
 PAGE_MARK = '<meta name="generator" content="stockbook compare">'
+SEAL_START = b"<!-- stockbook sha256 "
 HEADLINES = re.compile(
     r"(summary|projections|mse)\.[^.]*(depletion|_t|risk_below\w+)(\.[\d_]+)?|\w+\.(msy_t|depletion|target_yield_t)"
     r"|\w+\.recommended_harvest_t\.\d+|effort_mortality\.best_hours|per_recruit\.f01(\.\w+)?"
@@ -201,9 +203,23 @@ def _as_text(block: Block) -> str:
     return f"{block['text']} [{block['basis']}]"
 
 
-def _write_page(path: Path, title: str, sections: dict[str, list[Block]]) -> None:
-    if path.exists() and (path.is_dir() or PAGE_MARK.encode() not in path.read_bytes()):
+def _seal(page: bytes) -> bytes:
+    """The comment that ends a page, by which a later edit of it can be seen."""
+    return SEAL_START + f"{hash_text(page)} -->".encode()
+
+
+def _refuse_foreign_page(path: Path) -> None:
+    if not path.exists():
+        return
+    if path.is_dir() or PAGE_MARK.encode() not in path.read_bytes():
         raise InputError(f"{path}: Stockbook did not write this, and will not replace it. Choose another --out.")
+    page, start, rest = path.read_bytes().partition(SEAL_START)
+    if start and start + rest != _seal(page):  # the pages of Stockbook 0.1 have no seal
+        raise InputError(f"{path}: this has been edited, so Stockbook will not replace it. Choose another --out.")
+
+
+def _write_page(path: Path, title: str, sections: dict[str, list[Block]]) -> None:
+    _refuse_foreign_page(path)
     style, script = ((BOOK / "_static" / f"stockbook.{kind}").read_text(encoding="utf-8") for kind in ("css", "js"))
     style = (
         re.sub(r"@font-face \{.*\}", "", style)
@@ -217,9 +233,9 @@ def _write_page(path: Path, title: str, sections: dict[str, list[Block]]) -> Non
     )
     heading = f"{escape(title)}: old and new results"
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(
+    page = (
         f'<!doctype html><html lang="en"><meta charset="utf-8">{PAGE_MARK}<title>{heading}</title>'
         f'<style>{style}</style><body class="bd-article"><h1>{heading}</h1>'
-        f'<div class="cell_output">{body}</div><script>{script}</script></html>',
-        encoding="utf-8",
-    )
+        f'<div class="cell_output">{body}</div><script>{script}</script></html>'
+    ).encode()
+    path.write_bytes(page + _seal(page))
