@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import psutil
 import pytest
-from conftest import COMMAND, write_folder
+from conftest import COMMAND, write_files, write_folder
 
 import lib
 from lib.estimation import replicates
@@ -99,6 +99,14 @@ def test_a_chapter_reads_the_bytes_that_were_checked(run_chapters):
 
     code = "import lib\nprint(lib.load(assessment).tables['catch'].rows['catch_t'].sum())"
     assert {float(printed(notebook)) for notebook in run_chapters(code, before_running=edit)} == {3}
+
+
+def test_a_file_that_joins_the_folder_during_a_build_is_not_published_unrecorded(run_chapters):
+    def add(folder):
+        write_files(folder, {"narrative/data.md": b"New words."})
+
+    with pytest.raises(lib.BuildError, match="folder changed"):
+        run_chapters("import lib\nlib.Page('data', assessment, None)", before_running=add)
 
 
 @pytest.mark.parametrize(

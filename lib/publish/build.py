@@ -51,6 +51,8 @@ def build(
         scheduler: The address of a Dask scheduler on which to run replicates.
         progress: Called with a sentence at each step.
     """
+    if jobs is not None and jobs < 0:
+        raise InputError(f"--jobs {jobs}: give a number of cores, from 1 up.")
     out = Path(out)
     overrides = tuple(overrides)
     only = [chapter.replace("-", "_") for chapter in only]

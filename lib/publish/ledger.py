@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from lib.inputs.hashes import hash_file
-from lib.publish.stored import StoredResults, stored_under, web_name
+from lib.publish.stored import stored_under
 
 PUBLISHED = ("results", "pdf", "html")
 LEDGER_FILE = ".stockbook-files.json"
@@ -71,21 +71,20 @@ class Ledger:
         for part in stored_under(self.folder / "results"):
             if f"results/{part.name}/manifest.json" not in self.hashes:
                 yield from (f"results/{part.name}/{name}" for name in part.file_names())
-                if self._pdf_is_on_the_site(part):
-                    yield f"pdf/{part.name}.pdf"
         if not self._site_is_unlisted:
             return
         yield SITE_STAMP
         yield from (f"html/{name}" for name in SPHINX_FILES)
         for part in stored_under(self.folder / "html"):
             pages = [f"{page}.html" for page in (*part.manifest["chapters"], "glossary", "references")]
-            names = [*part.file_names(), *pages, f"{part.manifest['assessment']}.pdf"]
-            yield from (f"html/{part.name}/{name}" for name in names)
+            pdf = f"{part.manifest['assessment']}.pdf"
+            yield from (f"html/{part.name}/{name}" for name in [*part.file_names(), *pages, pdf])
+            if _are_the_same(self.folder / "pdf" / pdf, part.folder / pdf):
+                yield f"pdf/{pdf}"
 
-    def _pdf_is_on_the_site(self, part: StoredResults) -> bool:
-        pdf = self.folder / "pdf" / f"{part.name}.pdf"
-        download = self.folder / "html" / web_name(part.name) / pdf.name
-        return pdf.is_file() and download.is_file() and hash_file(pdf) == hash_file(download)
+
+def _are_the_same(first: Path, second: Path) -> bool:
+    return first.is_file() and second.is_file() and hash_file(first) == hash_file(second)
 
 
 def write_ledger(path: Path, hashes: dict[str, str | None]) -> None:

@@ -111,6 +111,10 @@ def _run(job: Job) -> None:
             progress_bar=False,
             request_save_on_cell_execute=False,
         )
+    # Held bytes cover an edited file, but not a new one, nor a folder that has been moved.
+    read = {content for own in page.placement.pages for content in own.assessment.contents.values()}
+    if not job.is_added and not read <= set(job.inputs.values()):
+        sys.exit("The assessment's folder changed while the chapter ran. Build it again.")
 
 
 def _prepare_for_added_chapter(job: Job, pages: list[Any]) -> None:
