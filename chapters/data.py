@@ -76,7 +76,12 @@ if tables:
         }
         for account in review.accounts
     ]
-    page.table("accounts", pd.DataFrame(rows), "What became of the rows of each file.", None)
+    accounts = public = pd.DataFrame(rows)
+    # A logbook's total, less the years that are published, would give the catch of one that is withheld.
+    if any(confidential := [table.confidential for table in tables]):
+        public = accounts.assign(Total=accounts["Total"].mask(confidential, "Withheld"))
+    for shown in page.versions(accounts, public):
+        page.table("accounts", shown, "What became of the rows of each file.", None)
     if review.notes:
         page.items(dict.fromkeys(review.notes))
 else:

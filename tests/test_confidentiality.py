@@ -137,6 +137,7 @@ def test_no_published_byte_holds_a_withheld_figure(tmp_path):
     values = {key: local.results[key]["value"] for key in keys}
     rise = values[keys[2]] / local.results["standardisation.regions.index.2001"]["value"] - 1
     secrets = [r"777\.(7|69)\d*,", r"[>\" ]778[<\" ]", f"rose by {rise:.0%}"]
+    secrets.append(re.escape(f"{logbook()['catch_kg'].sum():,.1f}"))
     secrets += [re.escape(str(value)[:8]) for value in values.values()]
     for secret in secrets:
         assert re.search(secret, private)
