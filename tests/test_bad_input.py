@@ -58,6 +58,7 @@ def the_problem(folder, **options):
         ("assessment.yml", "[catch_history,", "[catch_histroy,", "Did you mean 'catch_history'?"),
         ("assessment.yml", "format: 1", "format: 2", "line 2, format: '2' is not allowed here. This release reads 1"),
         ("assessment.yml", "format: 1", "format: [1", "not valid YAML"),
+        ("assessment.yml", "  form:", "\tform:", "has a tab. Type spaces in its place"),
         ("assessment.yml", "limit: 0.2", "limit: 20", "reference_points.limit: this should be less than 1"),
         ("assessment.yml", "limit: 0.2", "limit: !!python/name:os.getcwd ''", "not valid YAML"),
         ("assessment.yml", "  index:\n", "  indx:\n", "tables.indx: nothing reads this table. Did you mean 'index'?"),

@@ -11,7 +11,7 @@ import yaml
 from conftest import write_folder
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from readers import following_advice, read, refusal, rows_of
+from readers import advised_settings, following_advice, read, refusal, rows_of
 
 import lib
 
@@ -62,6 +62,7 @@ def test_a_spreadsheet_of_pounds_gives_the_results_of_the_tidy_table_in_tonnes(t
         ("Year;Trawl (t);Line (t);Remarks\n2001;10,0;5;\n2002;11;6,0;closed in May\nMean;10,5;5,5;\n", FLEETS),
         ('"Trawl" "Line"\n"2001" 10 5\n"2002" 11 6\n', FLEETS),
         ("year,Trawl,Line,Total (kg)\n2001,10,5,15000\n2002,11,6,17000\n", FLEETS),
+        ("X,year,Trawl,Line\n1,2001,10,5\n2,2002,11,6\n", FLEETS),
         ("year,Trawl,Line,catch_t\n2001,10,5,15\n2002,11,6,17\n", FLEETS),
         ("year,Trawl,Line,Boats\n2001,10,5,3\n2002,11,6,3\n", FLEETS | {"ignore": "Boats"}),
         ("year,Trawl,Line,Net\n2001,10,5,3\n2002,11,6,3\n", FLEETS | {"where": {"fleet": ["trawl", "line"]}}),
@@ -104,6 +105,14 @@ def test_a_wide_table_holds_what_its_tidy_table_does(catches, years_across):
     assert sorted(catch_rows(table)) == frame.stack().reset_index().to_numpy().tolist()
 
 
+def test_a_column_that_is_no_fleet_is_left_out_with_a_warning():
+    content = "year,Area,Upper Gulf,SE,Small boats,Effort (days)\n2001,7,1,2,4,300\n"
+    table = read(content, **FLEETS)
+    assert table.rows["fleet"].tolist() == ["Upper Gulf", "SE", "Small boats"]
+    assert read(content, **FLEETS, **advised_settings(table.warnings[0])[0]).warnings == ()
+    assert read(content, wide=FLEETS["wide"] | {"only": ["Area", "SE"]}).rows["catch_t"].tolist() == [7, 2]
+
+
 def test_wide_ages_keep_their_plus_group_and_sample_size():
     content = "year,sample_size,age_1,Age 2,10+,Total\n2001,50,1,,3,4\n"
     table = read(content, "ages", wide={"headings": "age", "cells": "fish"})
@@ -138,6 +147,9 @@ def test_wide_indices_take_the_cvs_beside_them():
     [
         ("year,A,B\n2001,1,2\n2002,3,-4\n", FLEETS, "row 3, column B: '-4' is negative"),
         ("year,A,B\n2001,1,conf.\n2002,3,4\n", FLEETS, "row 2, column B: 'conf.' is not a number"),
+        pytest.param(
+            workbook([["year", "A", "B"], [2001, "#REF!", 2], [2002, 1, 2]]), FLEETS, "'#REF!' is not", id="ref"
+        ),
         ("year,A,B\n2001,1,2\n2001,3,4\n", FLEETS, "row 3, column year: year 2001, fleet A is repeated from row 2"),
         ("year,A (t),B (kg)\n2001,1,2\n", FLEETS, "row 1, column B (kg): this heading is in kilograms"),
         (",North,South\nyear,Net,Net\n2001,1,2\n", FLEETS, "columns B and C are both for 'Net'"),

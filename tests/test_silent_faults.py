@@ -39,6 +39,9 @@ def warnings_of(folder, tables, **settings):
         pytest.param('year,index,notes\n2001,1,"x\n' + "2002,1,\n" * 20_000, "row 2: a double quote opens", id="long"),
         ("year,index\n2001,1\n\nyear,index,cv\n2002,2,0.1\n", "row 4: this is a second row of headings"),
         ("Yr,CPUE\n2001,1\nyear,index\n2002,2\n", "row 3: this is a second row of headings"),
+        ("year,index\n2001,1\nseries,year,index\nA,2002,2\n", "row 3: this is a second row of headings"),
+        ("Yr,CPUE\n2000,1\n2001,1\nseries,year,index\nA,2002,2\n", "row 4: this is a second row of headings"),
+        ('year,index,"notes\n2001,1,\n2002,2,"\n2003,3,\n', "row 1: a double quote opens and is not closed until"),
         ("year,index\n2001,1\nindex,year\n2,2002\n", "row 3: this is a second row of headings"),
         ("year,index\n,kg per hour\n2001,1\n", "row 2: this is a second row of headings"),
         pytest.param(
@@ -66,6 +69,7 @@ def test_a_remark_over_two_lines_and_a_block_of_titles_are_read():
         ("index", "year,survey,index\n2001,Spring,1\n2001,Autumn,2\n2002,Spring,4\n", 5),
         ("catch", "year,gear,catch_t\n2001,<10m,1\n2001,Net,2\n2002,<10m,4\n", 5),
         ("catch", "year,catch_t\n2001,4\n2002,\n", 4),
+        ("catch", "year,month,catch_t\n2001,1,4\n2001,99,1\n", 5),
         ("fish", "length_mm,age\n300,4\n", 300),
     ],
 )
@@ -85,7 +89,10 @@ def test_the_advice_in_a_refusal_leads_to_a_table_that_is_read(kind, content, to
         ({"Trawl": [10, 11, 12], "Line": [None, 6, 7], "Fishery": [10, 17, 19]}, ["Trawl", "Line"]),
         ({"Trawl": [10, 11], "Total_catch": [10, 11]}, ["Trawl"]),
         ({"A": [1, 2], "B": [3, 5], "Subtotal": [4, 7], "C": [9, 8], "Fishery_total": [13, 15]}, ["A", "B", "C"]),
-        ({"A": [1, 2, 8, 1], "B": [3, 5, 1, 9], "Commercial": [4, 7, 9, 10], "C": [9, 8, 5, 5]}, ["A", "B", "C"]),
+        (
+            {"A": [101, 212, 803, 154], "B": [33, 55, 110, 90], "Sale": [134, 267, 913, 244], "C": [9, 8, 5, 5]},
+            ["A", "B", "C"],
+        ),
         ({"A": [5, 6], "B": [5, 6]}, ["A", "B"]),
         ({"A": [1, 1], "B": [1, 2], "C": [3, 2]}, ["A", "B", "C"]),
         ({"Trawl": [10, 11], "All_others": [2, 3]}, ["Trawl", "All others"]),
@@ -105,8 +112,10 @@ def test_a_group_that_is_the_sum_of_others_is_passed_over_whatever_its_name(flee
         ("catch", "year,region,catch_t\n2001,N,1\n2001,S,2\n2001,,3\n2002,N,2\n2002,S,2\n2002,,4\n", 7),
         ("catch", "year,fleet,catch_t\n2001,N,1\n2001,S,2\n2001,,3\n2002,N,2\n2002,S,2\n2002,,4\n", 7),
         ("catch", "year,region,fleet,catch_t\n2001,N,a,1\n2001,S,b,2\n2001,All,All,3\n", 3),
+        ("catch", "year,sector,fleet,catch_t\n2001,C,a,1\n2001,C,b,2\n2001,C Total,,3\n2001,R,c,9\n", 12),
         ("catch", "year,sex,catch_t\n2001,F,1\n2001,M,2\n2001,Both,3\n", 3),
         ("catch", "year,catch_t\n2001,1\n2002,2\n2001-2002 total,3\n", 3),
+        ("catch", "notes,year,catch_t\n,2001,1\nSource: dealers,2002,2\nSource: Smith, 2003\n", 3),
         ("catch", "year,catch_t\n2001,1\n2002,2\nSumme,3\n", 3),
         ("ages", "year,region,age,fish\n2001,N,1,1\n2001,S,1,2\n2001,X,1,3\n2001,N,2,4\n2001,S,2,1\n2001,X,2,5\n", 8),
         ("ages", "year,age,fish\n2001,1,1\n2001,2,2\n2001,All ages,3\n", 3),
@@ -271,6 +280,11 @@ def test_a_setting_may_name_a_lone_signed_name_without_its_sign(tmp_path):
     )
     assert lib.catch_history(assessment).by_sector_t["line"].tolist() == [3]
     assert assessment.names.as_typed("hook_line") == "Hook & line"
+
+
+def test_a_name_stays_one_name_in_a_file_that_mixes_encodings():
+    content = "year,region,catch_t\n2001,Île,1\n".encode() + "2002,Île,2\n".encode("cp1252")
+    assert rows_of(content) == [[2001, "Île", 1], [2002, "Île", 2]]
 
 
 def test_merged_spellings_are_listed(tmp_path):

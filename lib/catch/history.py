@@ -99,7 +99,9 @@ def catch_history(assessment: Assessment) -> CatchHistory:
     for name, series in sectors.items():
         if fault := unfinished(series, bool(located), combined):
             if settings.sectors:
-                raise assessment.error(_place(assessment, name), fault)
+                stopped = " If nothing was caught then, end its rules with `{rule: constant, catch_t: 0}`."
+                advice = stopped if fault.startswith("there is a gap") else ""
+                raise assessment.error(_place(assessment, name), fault + advice)
             raise InputError(assessment.tables["catch"].problem(fault))
     working = {name: built[name] for name in settings.series}
     by_region_t = total[located or [UNLOCATED]].rename_axis("year")

@@ -89,7 +89,13 @@ class Names:
     def as_typed(self, key: str) -> str:
         """The name that has this slug, as a table spells it. Any other key, such as `all_sectors`, is put in words."""
         by_result_key = (self.typed[own] for own, result_key in self.keys.items() if result_key == key)
-        return self.typed.get(slug(key)) or next(by_result_key, key.replace("_", " ").capitalize())
+        return self.typed.get(slug(key)) or next(by_result_key, in_words(key))
+
+
+def in_words(key: str) -> str:
+    """'catch_history' as 'Catch history'. A short word with no vowel is taken for initials."""
+    words = key.replace("_", " ").capitalize()
+    return re.sub(r"(?i)\b[b-df-hj-np-tv-xz]{2,4}\b", lambda word: word[0].upper(), words)
 
 
 def _runs(numbers: Iterable[int]) -> list[str]:

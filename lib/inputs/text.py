@@ -22,6 +22,15 @@ _MARKS = {
 held_files: dict[Path, bytes] = {}
 
 
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+_AS_WINDOWS_1252 = "stockbook-windows-1252"
+codecs.register_error(_AS_WINDOWS_1252, _as_windows_1252)
+
+
 def read_bytes(path: Path) -> bytes:
     if held_files and path.resolve() in held_files:
         return held_files[path.resolve()]
@@ -45,15 +54,16 @@ def encoding_is_guessed(content: bytes) -> bool:
 
 
 def decode(content: bytes, path: Path) -> str:
-    """UTF-8 or UTF-16 where the bytes say so, and otherwise Windows-1252."""
+    """UTF-8 or UTF-16 where the bytes say so, and otherwise Windows-1252.
+
+    A file that was edited on two systems may mix UTF-8 with Windows-1252. Each character is then read in its own
+    encoding, so that one name does not become two.
+    """
     encodings = [encoding for mark, encoding in _MARKS.items() if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:200]:
         encodings = ["utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8-sig", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeError:
-            continue
+    with contextlib.suppress(UnicodeError):
+        text = content.decode(encodings[0]) if encodings else content.decode("utf-8-sig", _AS_WINDOWS_1252)
         if "\0" not in text:
             return unicodedata.normalize("NFC", text.rstrip("\x1a"))
     raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")

@@ -1,10 +1,10 @@
 """Numbers as a reader wants them."""
 
 import math
-import re
 from collections.abc import Callable
 
 from lib.inputs.basis import Basis
+from lib.inputs.names import in_words
 from lib.inputs.names import listed as listed
 from lib.inputs.names import year_ranges as year_ranges
 from lib.management.status import Quantity
@@ -70,6 +70,5 @@ def count(n: int, noun: str) -> str:
 
 
 def title(key: str) -> str:
-    """'catch_history' as 'Catch history'. A short word with no vowel is taken for initials."""
-    words = SPELLINGS.get(key, key.replace("_", " ").capitalize())
-    return re.sub(r"(?i)\b[b-df-hj-np-tv-xz]{2,4}\b", lambda word: word[0].upper(), words)
+    """The name of a chapter or a setting, in words."""
+    return SPELLINGS.get(key) or in_words(key)

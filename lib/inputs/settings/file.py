@@ -129,9 +129,17 @@ def _parse(text: str, origin: str, lines: dict[Place, int]) -> Any:
         return loader.construct_document(node)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{origin}{line}: not valid YAML: {error.problem}.") from None
+        raise InputError(f"{origin}{line}: not valid YAML: {error.problem}.{_blank_advice(text)}") from None
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{origin}: not valid YAML: {str(error).splitlines()[0]}.") from None
+
+
+def _blank_advice(text: str) -> str:
+    """Tabs and non-breaking spaces look like spaces, but YAML does not take them for such."""
+    for number, line in enumerate(text.splitlines(), 1):
+        if match := re.match(r" *(\t)| *\xa0|[^:#]*:\xa0", line):
+            return f" Line {number} has a {'tab' if match[1] else 'non-breaking space'}. Type spaces in its place."
+    return ""
 
 
 def _note_lines(node: yaml.Node, place: Place, origin: str, lines: dict[Place, int]) -> None:

@@ -3,12 +3,14 @@
 import pandas as pd
 
 from lib.inputs.errors import InputError
-from lib.inputs.names import listed, year_ranges
+from lib.inputs.names import listed, snake_case, year_ranges
+from lib.inputs.tables.cells import season_number
 from lib.inputs.tables.headings import Source
 from lib.inputs.tables.parsing import plus_column
 from lib.inputs.tables.record import Record, as_yaml, yaml_list
 from lib.inputs.tables.sheets import Sheet
 
+SEASONS_IN_A_YEAR = {"quarter": 4, "month": 12}
 USUAL_SHARE_OF_YEARS = 2 / 3  # a month or quarter with catch in so many years is expected in the rest
 
 
@@ -49,6 +51,7 @@ def add_up(record: Record, rows: pd.DataFrame, keys: list[str], parts: list[Sour
     if not record.kind.amounts or not rows.duplicated(keys).any():
         return rows.drop(columns=names)
     for season in set(names).intersection(record.kind.seasons):
+        _refuse_impossible_seasons(record, rows, season)
         _warn_of_part_years(record, rows, season)
     if "sample_size" in rows:
         _refuse_unequal_sample_sizes(record, rows, parts)
@@ -58,6 +61,16 @@ def add_up(record: Record, rows: pd.DataFrame, keys: list[str], parts: list[Sour
     over = listed(part.heading for part in parts if rows[part.column.name].nunique() > 1)
     record.note(f"{len(rows):,} figures are added up over column {over}, to give {len(added):,}.")
     return added
+
+
+def _refuse_impossible_seasons(record: Record, rows: pd.DataFrame, season: str) -> None:
+    if season in map(snake_case, record.settings.add_up):
+        return
+    for row, name in rows[season].drop_duplicates().items():
+        if (number := season_number(name, season)) is not None and not 1 <= number <= SEASONS_IN_A_YEAR[season]:
+            adding = record.advice(f"add_up: {yaml_list([*record.settings.add_up, season])}")
+            cause = f"'{name}' is not a {season}, from 1 to {SEASONS_IN_A_YEAR[season]}."
+            raise record.error(f"{cause} If it is a code for catch that belongs with the rest, {adding}.", row, season)
 
 
 def _warn_of_part_years(record: Record, rows: pd.DataFrame, season: str) -> None:

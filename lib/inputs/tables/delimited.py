@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from lib.inputs.errors import InputError
-from lib.inputs.tables.grid import Grid, Row, has_figures_like, tidy
+from lib.inputs.tables.grid import Grid, Row, has_figures_like, is_figure, tidy
 
 DELIMITERS = ",;\t|"
 SEARCHED_LINES = 60
@@ -67,6 +67,8 @@ def _refuse_open_quote(path: Path, number: int, cells: list[str], delimiter: str
     if cells[-1].endswith(_END):
         raise InputError(f"{path}, row {number}: a double quote opens and is never closed. {_MEND_QUOTE}")
     first, *later = ([cell.strip(' "') for cell in line.split(delimiter)] for line in delimiter.join(cells).split("\n"))
-    if any(has_figures_like(line, first) for line in later):
+    # A quote that opens among the headings has no row of data before it to compare with.
+    is_in_headings = not any(map(is_figure, first))
+    if any(sum(map(is_figure, line)) > 1 if is_in_headings else has_figures_like(line, first) for line in later):
         cause = f"a double quote opens and is not closed until row {number + len(later)}, so rows would be lost."
         raise InputError(f"{path}, row {number}: {cause} {_MEND_QUOTE}")

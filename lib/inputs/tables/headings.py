@@ -7,7 +7,7 @@ from lib.inputs.errors import InputError, suggest
 from lib.inputs.names import listed, snake_case
 from lib.inputs.tables import units
 from lib.inputs.tables.kinds import Column
-from lib.inputs.tables.record import Record, as_yaml, yaml_list
+from lib.inputs.tables.record import Record, as_yaml
 from lib.inputs.tables.sheets import Sheet
 
 # Rows that differ only in these are added up, with a warning, where the kind of table has no such column.
@@ -139,7 +139,7 @@ def refuse_bad_headings(record: Record, sheet: Sheet, sources: list[Source], ign
         if position not in ignored and (ours == "age" or ours.endswith(("length", "weight"))):
             causes.append(
                 f"the heading '{ours}' needs its unit, as in age_years, length_mm or weight_kg. "
-                f"To leave the column out, {record.advice(f'ignore: {yaml_list([heading])}')}."
+                f"To leave the column out, {record.advice_to_ignore(heading)}."
             )
     if causes:
         raise InputError(*(record.table.problem(cause, sheet.header_row) for cause in sorted(causes)))

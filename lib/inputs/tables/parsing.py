@@ -17,7 +17,7 @@ from lib.inputs.tables.cells import (
 from lib.inputs.tables.dates import parse_dates
 from lib.inputs.tables.headings import Source
 from lib.inputs.tables.labels import parse_labels, without_na
-from lib.inputs.tables.record import Record, yaml_list
+from lib.inputs.tables.record import Record
 from lib.inputs.tables.sheets import Sheet
 
 _PLUS = r" ?(?:\+|plus)$"
@@ -85,7 +85,7 @@ def _leaving_out(record: Record, source: Source, row: Hashable, fault: str) -> s
         heading = source.heading
     else:
         return ""
-    return f" To leave the column out, {record.advice(f'ignore: {yaml_list([*record.settings.ignore, heading])}')}."
+    return f" If the column holds something else, {record.advice_to_ignore(heading)}."
 
 
 def _missing_value(record: Record, source: Source) -> str:
@@ -96,7 +96,7 @@ def _missing_value(record: Record, source: Source) -> str:
 
 def refuse_missing_names(record: Record, rows: pd.DataFrame, sources: list[Source]) -> None:
     problems = [
-        record.table.problem(f"the value is missing. Write the {source.column.name}'s name.", row, source.heading)
+        record.table.problem(f"the value is missing. Give each row its {source.column.name}.", row, source.heading)
         for source in sources
         if source.column.content == "label" and source.column.blanks == "refuse"
         for row in rows.index[rows[source.column.name] == ""][: MOST_PROBLEMS_SHOWN + 1]

@@ -17,10 +17,11 @@ from lib.inputs.tables.grid import is_figure
 from lib.inputs.tables.headings import Source, find_column, find_sources, our_heading
 from lib.inputs.tables.kinds import Column, length_column
 from lib.inputs.tables.parsing import parse_rows, refuse_missing_names
-from lib.inputs.tables.record import Record, yaml_list
+from lib.inputs.tables.record import Record
 from lib.inputs.tables.selection import select_rows
 from lib.inputs.tables.sheets import SECOND_HEADER, Sheet, read_sheet
 from lib.inputs.tables.table import FileUse, Table
+from lib.inputs.tables.wide_hint import wide_hint
 
 
 def read_table(
@@ -126,7 +127,7 @@ def _choose_sources(record: Record, sheet: Sheet, taken: Collection[str]) -> lis
         ignored |= {position for position in rivals if position < made}
     sources = find_sources(record, sheet, ignored)
     left_out = ignored | {i for i, heading in enumerate(sheet.headings) if heading in taken}
-    headings.refuse_bad_headings(record, sheet, sources, ignored, wide.wide_hint(record, sheet, sources, left_out))
+    headings.refuse_bad_headings(record, sheet, sources, ignored, wide_hint(record, sheet, sources, left_out))
     _refuse_no_rows(record, sheet)
     sources = [source for source in sources if not _means_something_else(record, sheet, source)]
     return sources + headings.find_parts(record, sheet, sources, ignored)
@@ -142,7 +143,7 @@ def _means_something_else(record: Record, sheet: Sheet, source: Source) -> bool:
         return False
     record.warn(
         f"column {source.heading} is not used, because it holds words. Write the share of the year, such as 0.5 for "
-        f"the start of July, or {record.advice(f'ignore: {yaml_list([*record.settings.ignore, source.heading])}')}."
+        f"the start of July, or {record.advice_to_ignore(source.heading)}."
     )
     return True
 
@@ -163,8 +164,8 @@ def _refuse_second_header(record: Record, sheet: Sheet, sources: list[Source]) -
             if record.kind.column_for(our_heading(record, cell)) or snake_case(cell) == snake_case(source.heading):
                 raise record.error(SECOND_HEADER, row)
     top = sheet.cells.iloc[0]
-    names_units = any(units.units_named(cell, quantity) for cell in top for quantity in ("amount", "length", "time"))
-    if names_units and not any(map(is_figure, top)):
+    numbers = top[[source.position for source in sources if source.column.content in NUMERIC]]
+    if not any(map(is_figure, top)) and not is_missing(numbers, "number").all():
         raise record.error(f"{SECOND_HEADER} A unit belongs in the heading, as in catch_kg.", sheet.cells.index[0])
 
 

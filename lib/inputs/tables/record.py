@@ -33,6 +33,9 @@ class Record:
     def advice(self, setting: str) -> str:
         return self.table.advice(setting)
 
+    def advice_to_ignore(self, *headings: str) -> str:
+        return self.advice(f"ignore: {yaml_list([*self.settings.ignore, *headings])}")
+
     def note(self, note: str) -> None:
         self.table = self.table.noting(note)
 

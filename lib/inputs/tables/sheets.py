@@ -44,7 +44,8 @@ def read_sheet(record: Record, content: bytes, is_heading: IsHeading) -> Sheet:
     """Find the headings, and set the titles, footnotes and stray cells apart from the rows of data."""
     path, settings = record.table.path, record.settings
     if content.startswith(WORKBOOK_MARKS):
-        grid = read_workbook(path, content, settings.sheet)
+        # Where a blank counts as zero, a formula's error must not pass for one.
+        grid = read_workbook(path, content, settings.sheet, with_errors=bool(settings.wide or settings.missing_catch))
     else:
         grid = read_delimited(path, decode(content, path), is_heading)
     rows = iter(grid.rows)
@@ -53,7 +54,7 @@ def read_sheet(record: Record, content: bytes, is_heading: IsHeading) -> Sheet:
     above = [row for row in top if row.number < header.number]
     below = [row for row in top if row.number > header.number]
     if settings.header_row is None:
-        _refuse_data_above(record, above, header, below)
+        _refuse_data_above(record, above, header, below, is_heading)
     record.rows_above = [row.number for row in above]
 
     headings = record.headings = _headings(header, below, grid)
@@ -84,11 +85,18 @@ def _find_header(record: Record, top: list[Row], is_heading: IsHeading) -> Row:
     return max(top, key=likeness)
 
 
-def _refuse_data_above(record: Record, above: list[Row], header: Row, below: list[Row]) -> None:
-    for row in above if below else ():
-        if sum(map(is_figure, row.cells)) > 1 and has_figures_like(row.cells, below[0].cells):
+def _refuse_data_above(record: Record, above: list[Row], header: Row, below: list[Row], is_heading: IsHeading) -> None:
+    """Rows above the headings may be titles and details of the export, but not data."""
+    figures = [sum(map(is_figure, row.cells)) for row in above]
+    for position, row in enumerate(above):
+        before = [cell for cell in above[position - 1].cells if cell] if position else []
+        known = sum(map(is_heading, before))
+        is_under_headings = figures[position] and known and (known > 1 or known == len(before))
+        is_in_a_block = position + 1 < len(above) and min(figures[position : position + 2]) > 1
+        is_like_data = figures[position] > 1 and below and has_figures_like(row.cells, below[0].cells)
+        if is_under_headings or is_in_a_block or is_like_data:
             cause = (
-                f"this is a second row of headings, or else the first: there are data above it, from row {row.number}. "
+                f"this is a second row of headings: there are data above it, from row {row.number}. "
                 "Keep one row of headings, at the top. "
                 f"If the rows above are no part of the table, {record.advice(f'header_row: {header.number}')}."
             )
@@ -126,7 +134,7 @@ def _body(record: Record, grid: Grid, width: int, rows: Iterable[Row], is_headin
         if len(cells) > width and any(cells[width:]):
             if sum(map(is_heading, cells)) > 1:
                 raise record.error(SECOND_HEADER, number)
-            if grid.delimiter and not _FOOTNOTE.match(cells[0]):
+            if grid.delimiter and not _is_footnote(cells):
                 advice = f"If a number or name contains '{grid.delimiter}', put it in double quotes."
                 raise record.error(f"there are more cells than headings. {advice} Give every column a heading.", number)
             if not grid.delimiter:
@@ -140,6 +148,11 @@ def _body(record: Record, grid: Grid, width: int, rows: Iterable[Row], is_headin
     return pd.DataFrame(np.array(body, dtype=object).reshape(-1, width), numbers, range(width), dtype=str)
 
 
+def _is_footnote(cells: list[str]) -> bool:
+    """A line such as 'Source: dealers, 2020', which its commas may have split."""
+    return bool(_FOOTNOTE.match(cells[0])) and sum(map(is_figure, cells)) < 2
+
+
 def _remarks(cells: pd.DataFrame) -> pd.Index:
     """The rows at the foot that hold no data: a line of text, or one cell far from the rest."""
     first = len(cells)
@@ -147,7 +160,7 @@ def _remarks(cells: pd.DataFrame) -> pd.Index:
         filled = [cell for cell in cells.iloc[first - 1] if cell]
         is_far = cells.index[first - 1] - cells.index[first - 2] > STRAY_BEYOND_ROWS
         is_lone = len(filled) == 1 and (is_far or not is_figure(filled[0]))
-        if not is_lone and not _FOOTNOTE.match(filled[0]):
+        if not is_lone and not _is_footnote(filled):
             break
         first -= 1
     return cells.index[first:]

@@ -15,11 +15,14 @@ from lib.inputs.tables.record import Record, yaml_list
 from lib.inputs.tables.sheets import Sheet
 
 _TOTALS = {"total", "totals", "sum", "grand total"}
-_TOTAL_WORDS = re.compile(r"(?i)(?<![a-z])(all|(sub-?)?totals?|totaal|totale|tot|sum|combined|overall|both)(?![a-z])")
+_TOTAL_WORDS = re.compile(
+    r"(?i)(?<![a-z])(all|(sub-?)?totals?|totaal|totale|tot|sum|combined|overall|both|annual)(?![a-z]|.other)"
+)
 _SUMMARY_WORDS = re.compile(r"(?i)(mean|average|median|min|minimum|max|maximum)\b")
 MOST_ROUNDING = 0.01  # as a share of a total, so that small whole numbers do not agree by rounding alone
 MOST_GROUPS_IN_SUBTOTALS = 12  # every subset of them is tried
-FEWEST_FOR_SUBTOTAL = 4  # figures that must agree, since there are many subsets to agree with by chance
+# With so many subsets, one may agree by chance. These are the odds of that for a certain and a doubtful subtotal.
+CERTAIN_ODDS, DOUBTFUL_ODDS = 1e-5, 1e-3
 
 
 def is_called_total(name: str) -> bool:
@@ -146,7 +149,7 @@ def _without_sums(
         if kept.intersection(map(slug, own_names)) or not shared.any():
             continue
         # A name such as 'All' in one column of several says little about the whole row.
-        says_so = all(_TOTAL_WORDS.search(own) for own in own_names)
+        says_so = any(own_names) and all(_TOTAL_WORDS.search(own) for own in own_names if own)
         verdict = _judge(figures[name][shared].to_numpy(), rest[shared].fillna(0).to_numpy(), step, says_so)
         if verdict is None or (grouping[1:] and not verdict.is_total):
             continue
@@ -180,8 +183,8 @@ def _judge(own: np.ndarray, others: np.ndarray, step: float, says_so: bool) -> _
     telling = (agree & ((others > 0).sum(axis=1) > 1)).sum()
     if agree.all() and (says_so or telling > 1):
         return _Verdict(is_total=True, is_certain=True, parts=everything)
-    if (parts := _subtotal_parts(own, others, step, says_so)) is not None:
-        return _Verdict(is_total=True, is_certain=True, parts=parts)
+    if subtotal := _judge_as_subtotal(own, others, step, says_so):
+        return subtotal
     if says_so and agree.mean() >= 0.5:
         return _Verdict(is_total=True, is_certain=False, parts=everything)
     is_as_large = says_so and (own >= 0.9 * others.sum(axis=1)).all()
@@ -190,8 +193,8 @@ def _judge(own: np.ndarray, others: np.ndarray, step: float, says_so: bool) -> _
     return None
 
 
-def _subtotal_parts(own: np.ndarray, others: np.ndarray, step: float, says_so: bool) -> np.ndarray | None:
-    """A mask of two or more of the other groups whose sum this one is, if there are such."""
+def _judge_as_subtotal(own: np.ndarray, others: np.ndarray, step: float, says_so: bool) -> _Verdict | None:
+    """Look for two or more of the other groups whose sum this one is."""
     candidates = np.flatnonzero(others.any(axis=0) & (others <= own[:, None] + step).all(axis=0))
     if not 2 <= len(candidates) <= MOST_GROUPS_IN_SUBTOTALS:
         return None
@@ -202,16 +205,25 @@ def _subtotal_parts(own: np.ndarray, others: np.ndarray, step: float, says_so: b
         if not len(subsets):
             return None
     parts = np.isin(np.arange(others.shape[1]), candidates[subsets[0]])
+    if says_so:
+        return _Verdict(is_total=True, is_certain=True, parts=parts)
     # One catch split by fixed shares, such as 0.1, 0.2 and 0.3, also adds up.
     shares = others[own > 0][:, parts] / own[own > 0, None]
-    is_chance = len(shares) < FEWEST_FOR_SUBTOTAL or np.ptp(shares, axis=0).max() < 5 * MOST_ROUNDING
-    return parts if says_so or not is_chance else None
+    totals = np.unique(own[own > 0])
+    widths = step + 2 * _tolerance(totals, parts.sum(), step)
+    odds = 2 ** len(candidates) * np.minimum(widths / totals, 1).prod()
+    if np.ptp(shares, axis=0).max() < 5 * MOST_ROUNDING or len(totals) < 3 or odds > DOUBTFUL_ODDS:
+        return None
+    return _Verdict(is_total=odds < CERTAIN_ODDS, is_certain=odds < CERTAIN_ODDS, parts=parts)
 
 
 def _agree(total: np.ndarray, summed: np.ndarray, terms: np.ndarray, step: float) -> np.ndarray:
     """Whether totals equal the sums of so many terms, each of which was rounded to `step`."""
-    rounding = np.minimum(step * (terms + 1) / 2, MOST_ROUNDING * total)
-    return np.abs(total - summed) <= rounding + 1e-6 * total
+    return np.abs(total - summed) <= _tolerance(total, terms, step)
+
+
+def _tolerance(total: np.ndarray, terms: np.ndarray, step: float) -> np.ndarray:
+    return np.minimum(step * (terms + 1) / 2, MOST_ROUNDING * total) + 1e-6 * total
 
 
 def _rounding_step(values: pd.Series) -> float:

@@ -10,11 +10,11 @@ from lib.inputs.errors import suggest
 from lib.inputs.names import listed, slug, snake_case
 from lib.inputs.settings.tables import WideSettings
 from lib.inputs.tables import units
-from lib.inputs.tables.cells import is_missing, is_year, season_number
+from lib.inputs.tables.cells import is_missing, is_year
 from lib.inputs.tables.grid import is_figure
-from lib.inputs.tables.headings import POOLED, Source, find_column, missing_columns
+from lib.inputs.tables.headings import POOLED, find_column
 from lib.inputs.tables.kinds import Column
-from lib.inputs.tables.record import Record, as_yaml, yaml_list
+from lib.inputs.tables.record import Record
 from lib.inputs.tables.sheets import SECOND_HEADER, Sheet
 from lib.inputs.tables.table import Origins
 from lib.inputs.tables.totals import is_called_total
@@ -26,9 +26,12 @@ _CLASS = re.compile(
 )
 _YEAR = re.compile(r"(?i)(?:(?:x|y|yr|year|fy)[ _.]?)?((?:1[5-9]|2[0-2])\d\d(?: ?[-–/] ?(?:\d\d|\d{4}))?)")
 # Columns that people keep beside their catches or indices, and that are neither.
-_BESIDE_ANY = {"effort", "tac", "tacc", "quota", "price", "value", "cv", "se", "sd", "stderr", "lower", "upper"}
-_BESIDE_CATCH = {"cpue", "index", "biomass", "mean", "average", "percent", "share", "cumulative", "hours", "days"}
-LONGEST_BIN_CM = 250  # headings above this are more likely millimetres
+_BESIDE_ANY = re.compile(
+    r"(.*_)?(effort|tacc?|price|hours|days)(_.*)?|quota|value|(sub)?area|zone|division|season|code|id|no|n"
+    r"|(n_|no_|number_)?(of_)?(boats|vessels|trips|fishers|licen[cs]es|records|tows)"
+)
+_BESIDE_CATCH = re.compile(r"(.*_)?(cpue|index|biomass|percent|cumulative|cv)(_.*)?|mean|average|share")
+_BESIDE_INDEX = re.compile(r"(.*_)?(cv|sd|stderr|lower|upper|lcl|ucl)|.*_se|(cv|sd)_.*")
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,8 @@ def unpivot(record: Record, sheet: Sheet, wide: WideSettings, identifying: set[i
     else:
         spare = [position for position in sheet.cells if position not in identifying | left_out]
         # An age or a length at which no fish was found is still one of the classes.
-        classes = [i for i in spare if across.takes_plus and _class_name(sheet.headings[i], across)]
-        positions = [position for position in spare if position in classes or _holds_figures(sheet, position)]
+        classes = [i for i in spare if across.takes_plus and class_name(sheet.headings[i], across)]
+        positions = [position for position in spare if position in classes or holds_figures(sheet, position)]
     cvs = _cv_columns(sheet, positions, identifying | left_out) if held.name == "index" else {}
     positions = [position for position in positions if position not in cvs.values()]
     if across.content == "label":
@@ -114,7 +117,7 @@ def _wide_columns(record: Record, sheet: Sheet, wide: WideSettings) -> tuple[Col
     return across, held
 
 
-def _holds_figures(sheet: Sheet, position: int) -> bool:
+def holds_figures(sheet: Sheet, position: int) -> bool:
     """Even one figure counts, so that a slip in a column of catches is refused and does not hide the column."""
     return any(re.fullmatch(r"[<>~$]? ?[-−+]?[.,]?\d[\d.,' ’eE+-]*\W*\w{0,6}", cell) for cell in sheet.cells[position])
 
@@ -134,28 +137,39 @@ def _cv_columns(sheet: Sheet, positions: list[int], taken: set[int]) -> dict[int
 
 def _group_names(record: Record, sheet: Sheet, positions: list[int], wide: WideSettings) -> dict[int, str]:
     """The name of the fleet or other group in each column: its heading, less any unit."""
-    beside = _BESIDE_ANY | _BESIDE_CATCH if record.table.kind == "catch" else _BESIDE_ANY
     own_unit = units.unit_of(snake_case(wide.cells))
     names, doubtful = {}, []
     for position in positions:
         heading = sheet.headings[position]
         name, ending = units.split_unit(heading, own_unit.quantity) if own_unit else (heading, "")
-        if not heading and position == 0:
-            continue  # row numbers
+        if position == 0 and not wide.only and _holds_row_numbers(sheet):
+            continue
         if is_called_total(name) and units.other_unit(ending, snake_case(wide.cells)):
             continue  # the sum, converted
-        if not wide.only and (not heading or beside.intersection(slug(heading).split("_"))):
+        if not wide.only and (not heading or _is_something_else(record, name, wide)):
             doubtful.append(sheet.name_of(position))
             continue
         _refuse_other_unit(record, sheet, heading, ending, "cells", wide.cells)
         names[position] = name or sheet.name_of(position)
     if doubtful:
-        ignoring = record.advice(f"ignore: {yaml_list([*record.settings.ignore, *doubtful])}")
+        ignoring = record.advice_to_ignore(*doubtful)
         record.warn(
             f"column {listed(doubtful)} is left out, because it does not look like a {wide.headings}. "
             f"If that is right, {ignoring}. If not, list every column to read under `wide.only`."
         )
     return names
+
+
+def _holds_row_numbers(sheet: Sheet) -> bool:
+    """Whether the first column numbers the rows, as R and pandas write it."""
+    return slug(sheet.headings[0]) in ("", "x", "unnamed_0", "row", "index", "1")
+
+
+def _is_something_else(record: Record, name: str, wide: WideSettings) -> bool:
+    own = _BESIDE_CATCH if record.table.kind == "catch" else _BESIDE_INDEX
+    # SE is a standard error, unless it is the south-east.
+    is_error = slug(name) == "se" and record.table.kind != "catch" and wide.headings != "region"
+    return is_error or any(pattern.fullmatch(slug(name)) for pattern in (_BESIDE_ANY, own))
 
 
 def _class_names(
@@ -165,18 +179,22 @@ def _class_names(
     names = {}
     for position in positions:
         heading = sheet.headings[position]
-        if name := _class_name(heading, across):
+        if name := class_name(heading, across):
             _refuse_other_unit(record, sheet, heading, heading.rstrip("+"), "headings", wide.headings)
             names[position] = name
-        elif wide.only or re.search(r"\d|(?i:plus|older)", heading):
+        elif position == 0 and _holds_row_numbers(sheet):
+            continue
+        elif wide.only or re.search(r"^$|\d|(?i:plus|older)", heading):
+            heading = sheet.name_of(position)
             example = "2003" if across.content == "year" else "8 or 10+"
-            ignoring = record.advice(f"ignore: {yaml_list([*record.settings.ignore, heading])}")
+            ignoring = record.advice_to_ignore(heading)
             cause = f"this heading gives no {wide.headings}, such as {example}. Rename it, or {ignoring}."
             raise record.error(cause, sheet.header_row, heading)
     return names
 
 
-def _class_name(heading: str, across: Column) -> str | None:
+def class_name(heading: str, across: Column) -> str | None:
+    """The year, age or length that a heading gives, as a cell would write it: age_10+ is 10+."""
     if across.content == "year":
         match = _YEAR.fullmatch(heading)
         return match[1] if match else None
@@ -209,59 +227,6 @@ def _refuse_repeated_headings(record: Record, sheet: Sheet, names: dict[int, str
     words = top[~is_missing(top, "number")]
     if len(words) > 1 and not any(map(is_figure, words)):
         raise record.error(SECOND_HEADER, sheet.cells.index[0])
-
-
-def wide_hint(record: Record, sheet: Sheet, sources: list[Source], left_out: set[int]) -> str:
-    """For a file that lacks its column of figures but looks wide, the line of settings that reads it."""
-    kind = record.kind
-    missing = {name for need in missing_columns(record, sources) for name in need}
-    taken = {source.position for source in sources} | left_out
-    spare = [own for i, own in enumerate(sheet.headings) if own and i not in taken and _holds_figures(sheet, i)]
-    if record.settings.wide or len(spare) < 2 or not missing.intersection(kind.figures):
-        return ""
-    across = _likely_headings(record, spare, missing, {source.column.name for source in sources})
-    if across is None:
-        return ""
-    held = kind.figures[0]
-    own_unit = units.unit_of(held)
-    aside = ""
-    if own_unit:
-        endings = [units.split_unit(heading, own_unit.quantity)[1] for heading in spare]
-        named = [unit for text in [*endings, *sheet.captions] for unit in units.units_named(text, own_unit.quantity)]
-        if named and kind.column_for(units.in_unit(held, named[0])):
-            held = units.in_unit(held, named[0])
-        else:
-            aside = " Write catch_kg or catch_lb in place of catch_t, if that is the unit."
-    if across == "length_cm":
-        aside = " Write length_mm in place of length_cm, if that is the unit."
-    written = record.settings.model_dump(include={"file", "sheet"}, exclude_none=True)
-    entry = [f"{key}: {as_yaml(value)}" for key, value in written.items()]
-    if mappings := record.settings.columns.items():
-        entry.append(f"columns: {{{', '.join(f'{ours}: {as_yaml(theirs)}' for ours, theirs in mappings)}}}")
-    line = f"{record.table.name}: {{{', '.join(entry)}, wide: {{headings: {across}, cells: {held}}}}}"
-    return (
-        f"The table looks wide, with a column for each {across.partition('_')[0]}: {listed(spare, most=6)}. "
-        f"If so, write `{line}` under tables.{aside} If only one of those columns is wanted, map it with `columns`."
-    )
-
-
-def _likely_headings(record: Record, headings: list[str], missing: set[str], present: set[str]) -> str | None:
-    """Our name for what these headings seem to be."""
-    kind = record.kind
-    if "year" in missing:
-        return "year" if sum(map(is_year_heading, headings)) > 1 else None
-    for column in kind.columns:
-        if column.name in missing and column.name not in kind.figures and column.content != "label":
-            edges = [float(name.rstrip("+")) for heading in headings if (name := _class_name(heading, column))]
-            if len(edges) < 2:
-                return None
-            in_mm = max(edges) > LONGEST_BIN_CM or any("mm" in heading for heading in headings)
-            return "length_mm" if column.name == "length_cm" and in_mm else column.name
-    for season in kind.seasons:
-        if sum(bool(season_number(own, season)) and not own.isdecimal() for own in headings) > 2:
-            return season
-    labels = [name for name in ("fleet", "series", "sector", "species", "region") if name in kind.unique]
-    return next((name for name in labels if name not in present), None)
 
 
 def with_year_heading(sheet: Sheet) -> Sheet:

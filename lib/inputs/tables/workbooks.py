@@ -3,9 +3,10 @@
 import io
 import posixpath
 import re
+import unicodedata
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -17,25 +18,29 @@ from lib.inputs.tables.grid import Grid, Row, column_letters, column_position, t
 # The reader sets memory aside for every cell up to the farthest one, whether it is filled or not.
 MOST_EMPTY_CELLS = 500_000
 _CELL_PLACE = re.compile(rb'(<(?:\w+:)?c\b[^>]*?\sr=")([A-Z]+)(\d+)')
+_ERROR_CELL = re.compile(rb'(<(?:\w+:)?c\b[^>]*?\st=")e"')
 _ROW_PLACE = re.compile(rb'(<(?:\w+:)?row\b[^>]*?\sr=")(\d+)')
 
 
 @dataclass(frozen=True)
 class _Packed:
-    """A workbook, perhaps with the empty rows and columns of one sheet taken out."""
+    """A workbook or a sheet's XML, perhaps with the empty rows and columns of the sheet taken out."""
 
     content: bytes
     row_numbers: list[int] = field(default_factory=list)  # where each row stood, if any were taken out
     column_positions: list[int] = field(default_factory=list)
 
 
-def read_workbook(path: Path, content: bytes, sheet_name: str | None) -> Grid:
-    """The sheet of this name, or else the only sheet that has anything in it."""
+def read_workbook(path: Path, content: bytes, sheet_name: str | None, with_errors: bool) -> Grid:
+    """The sheet of this name, or else the only sheet that has anything in it.
+
+    A formula's error, such as #REF!, is read as a blank, or `with_errors` as its text.
+    """
     try:
         names = CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names
         if sheet_name is not None and sheet_name not in names:
             raise InputError(f"{path}: there is no sheet '{sheet_name}'. {suggest(sheet_name, names)}")
-        grids = [_read_sheet(content, name) for name in names if sheet_name in (None, name)]
+        grids = [_read_sheet(content, name, with_errors) for name in names if sheet_name in (None, name)]
     except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError) as error:
         raise InputError(f"{path}: cannot be read as a spreadsheet ({error}).") from None
     filled = [grid for grid in grids if grid.rows]
@@ -45,8 +50,8 @@ def read_workbook(path: Path, content: bytes, sheet_name: str | None) -> Grid:
     return filled[0] if filled else Grid([])
 
 
-def _read_sheet(content: bytes, name: str) -> Grid:
-    packed = _without_empty_space(content, name)
+def _read_sheet(content: bytes, name: str, with_errors: bool) -> Grid:
+    packed = _repacked(content, name, with_errors)
     sheet = CalamineWorkbook.from_filelike(io.BytesIO(packed.content)).get_sheet_by_name(name)
     fractions: set[str] = set()
     rows = []
@@ -63,11 +68,11 @@ def _read_sheet(content: bytes, name: str) -> Grid:
 
 def _as_text(cell: object) -> str:
     """A number takes its shortest exact form, so that subarea 48.3 and zone 7 keep their names."""
-    return repr(cell).removesuffix(".0") if isinstance(cell, float) else tidy(str(cell))
+    return repr(cell).removesuffix(".0") if isinstance(cell, float) else tidy(unicodedata.normalize("NFC", str(cell)))
 
 
-def _without_empty_space(content: bytes, sheet_name: str) -> _Packed:
-    """Renumber the cells of an .xlsx sheet that is nearly all empty, so that a stray far cell costs nothing."""
+def _repacked(content: bytes, sheet_name: str, with_errors: bool) -> _Packed:
+    """An .xlsx workbook with one sheet made fit to read, if it is not so already."""
     if not zipfile.is_zipfile(io.BytesIO(content)):
         return _Packed(content)
     archive = zipfile.ZipFile(io.BytesIO(content))
@@ -75,6 +80,20 @@ def _without_empty_space(content: bytes, sheet_name: str) -> _Packed:
     if part is None:
         return _Packed(content)
     xml = archive.read(part)
+    sheet = _without_empty_space(_ERROR_CELL.sub(rb'\1str"', xml) if with_errors else xml)
+    if sheet.content == xml:
+        return _Packed(content)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as copy:
+        for name in archive.namelist():
+            is_other_sheet = name != part and posixpath.dirname(name) == "xl/worksheets"
+            if not is_other_sheet:
+                copy.writestr(name, sheet.content if name == part else archive.read(name))
+    return replace(sheet, content=packed.getvalue())
+
+
+def _without_empty_space(xml: bytes) -> _Packed:
+    """Renumber the cells of a sheet that is nearly all empty, so that a stray far cell costs nothing."""
     row_numbers, letters = set(), set()
     for match in _CELL_PLACE.finditer(xml):
         letters.add(match[2])
@@ -82,19 +101,12 @@ def _without_empty_space(content: bytes, sheet_name: str) -> _Packed:
     rows = sorted(map(int, row_numbers))
     columns = sorted(column_position(own.decode()) for own in letters)
     if not rows or rows[-1] * (columns[-1] + 1) - len(rows) * len(columns) <= MOST_EMPTY_CELLS:
-        return _Packed(content)
-
+        return _Packed(xml)
     new_row = {b"%d" % number: b"%d" % new for new, number in enumerate(rows, 1)}
     new_column = {column_letters(old).encode(): column_letters(new).encode() for new, old in enumerate(columns)}
     xml = _CELL_PLACE.sub(lambda match: match[1] + new_column[match[2]] + new_row[match[3]], xml)
     xml = _ROW_PLACE.sub(lambda match: match[1] + new_row.get(match[2], match[2]), xml)
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as copy:
-        for name in archive.namelist():
-            is_other_sheet = name != part and posixpath.dirname(name) == "xl/worksheets"
-            if not is_other_sheet:
-                copy.writestr(name, xml if name == part else archive.read(name))
-    return _Packed(packed.getvalue(), rows, columns)
+    return _Packed(xml, rows, columns)
 
 
 def _sheet_parts(archive: zipfile.ZipFile, sheet_name: str) -> Iterator[str]:
