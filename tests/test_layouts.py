@@ -48,8 +48,8 @@ def test_a_spreadsheet_of_pounds_gives_the_results_of_the_tidy_table_in_tonnes(t
     review = lib.InputReview(wide)
     assert review.warnings == []
     assert str(review.accounts[0]) == (
-        "catch (catch.csv): 5 rows in the file, 3 used. Passed over: row 9, because it is a footnote or a stray cell; "
-        "row 7, because it is a total; row 1, because it is above the headings. Years: 2001–2003. "
+        "catch (catch.csv): 5 rows in the file, 3 used. Passed over: row 9, which is a footnote or a stray cell; "
+        "row 7, which is a total; row 1, which is above the headings. Years: 2001–2003. "
         "Groups: sector (Trawl and <10m). Total: 161.8871 t, from 356,900 lb."
     )
 

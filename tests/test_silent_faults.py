@@ -314,8 +314,8 @@ def test_check_accounts_for_each_table_as_far_as_the_final_year(tmp_path):
     folder = write_folder(tmp_path, {"catch": catch, "index": "year,region,index\n2001,NA,1\n"})
     lines = CliRunner().invoke(app, ["check", str(folder), "--final-year", "2001"]).output.splitlines()
     assert lines[0] == (
-        "catch (catch.csv): 5 rows in the file, 2 used. Passed over: row 6, because it is a total; "
-        "row 4 and 5, because it is after the final year. Years: 2001. Total: 1.5 t, from 1,500 kg."
+        "catch (catch.csv): 5 rows in the file, 2 used. Passed over: row 6, which is a total; "
+        "2 rows (4 and 5), as each is after the final year. Years: 2001. Total: 1.5 t, from 1,500 kg."
     )
     assert lines[-2].startswith("warning: index.csv: 'NA' is read as a name")
 

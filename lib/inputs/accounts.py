@@ -47,9 +47,12 @@ def _account(table: Table, assessment: Assessment) -> Account:
     later = use.used.index[use.used > final_year] if final_year else []
     if len(later):
         reasons["is after the final year"] = list(later)
-    passed_over = [f"row {row_ranges(rows)}, because it {why}" for why, rows in reasons.items()]
     if use.rows_above:
-        passed_over.append(f"row {row_ranges(use.rows_above)}, because it is above the headings")
+        reasons["is above the headings"] = list(use.rows_above)
+    passed_over = [
+        f"row {rows[0]}, which {why}" if len(rows) == 1 else f"{len(rows):,} rows ({row_ranges(rows)}), as each {why}"
+        for why, rows in reasons.items()
+    ]
     return Account(
         table=table.name,
         file=table.settings.file,

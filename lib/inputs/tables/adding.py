@@ -48,7 +48,7 @@ def _repeat_advice(record: Record, keys: pd.DataFrame, sheet: Sheet, spare: list
 def add_up(record: Record, rows: pd.DataFrame, keys: list[str], parts: list[Source]) -> pd.DataFrame:
     """One row for each value of `keys`, in the place of the first of its parts."""
     names = [part.column.name for part in parts]
-    if not record.kind.amounts or not rows.duplicated(keys).any():
+    if not record.kind.amounts or not keys or not rows.duplicated(keys).any():
         return rows.drop(columns=names)
     for season in set(names).intersection(record.kind.seasons):
         _refuse_impossible_seasons(record, rows, season)

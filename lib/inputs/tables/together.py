@@ -1,6 +1,7 @@
 """Reading an assessment's tables as a set: files that serve several, and names that several share."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -85,32 +86,39 @@ def _words(written: Any) -> Iterator[str]:
             yield from _words(part)
 
 
+def _sort_of(column: str) -> str:
+    """The models match sectors and series to fleets by name."""
+    return "fleet" if column in ("sector", "series") else column
+
+
 def _match_unsigned_spellings(tables: dict[str, Table], settings: Settings) -> tuple[dict[str, Table], list[str]]:
     """Let the settings or another table write 'Hook & line' as hook_line, so long as no other name could be meant.
 
     Such a name loses its signs in the rows. The names that did are returned as typed.
     """
-    columns = [names for table in tables.values() for names in _labels(table).values()]
-    signed = {name for names in columns for name in names if slug(name) != snake_case(name)}
+    columns = [(_sort_of(column), names) for table in tables.values() for column, names in _labels(table).items()]
+    signed = {(sort, name) for sort, names in columns for name in names if slug(name) != snake_case(name)}
     if not signed:
         return tables, []
     written = set(map(slug, _words(settings.model_dump(exclude_unset=True, exclude={"tables"}))))
-    slugs = [set(map(slug, names)) for names in columns]
+    slugs = [(sort, set(map(slug, names))) for sort, names in columns]
+    signs = Counter((sort, plain) for sort, plain, _ in {(sort, snake_case(n), slug(n)) for sort, n in signed})
     unsigned = {}
-    for name in signed:
+    for sort, name in signed:
         own, plain = slug(name), snake_case(name)
-        has_rival = any({own, plain} <= group for group in slugs)
-        has_rival |= any(snake_case(other) == plain and slug(other) != own for other in signed)
-        if not has_rival and own not in written and plain in written.union(*slugs):
-            unsigned[name] = " ".join(re.findall(r"[^\W_]+", name))
+        alike = [group for other, group in slugs if other == sort and plain in group]
+        has_rival = signs[sort, plain] > 1 or any(own in group for group in alike)
+        if not has_rival and own not in written and (alike or plain in written):
+            unsigned[sort, name] = " ".join(re.findall(r"[^\W_]+", name))
     matched = {}
     for table in tables.values():
         for column, names in _labels(table).items():
-            if merged := {name: unsigned[name] for name in names if name in unsigned}:
+            sort = _sort_of(column)
+            if merged := {name: unsigned[sort, name] for name in names if (sort, name) in unsigned}:
                 table = replace(table, rows=table.rows.assign(**{column: table.rows[column].replace(merged)}))
                 table = table.noting(merged_spellings(merged, column, table.confidential))
         matched[table.name] = table
-    return matched, sorted(unsigned)
+    return matched, sorted(name for _, name in unsigned)
 
 
 def _names(tables: dict[str, Table], settings: Settings, typed_with_signs: list[str]) -> Names:
