@@ -1,6 +1,8 @@
 """The stockbook command. Exit status: 0 done, 1 the build failed, 2 bad input, 130 interrupted."""
 
+import atexit
 import codecs
+import gc
 import io
 import os
 import signal
@@ -132,6 +134,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="stockbook")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and idle threads spin on other cores
+    gc.set_threshold(100_000)  # importing makes many objects and little garbage
+    atexit.register(gc.freeze)  # and none of them need be searched on the way out
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up, as for Ctrl-C
     try:
         app(prog_name="stockbook")

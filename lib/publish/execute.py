@@ -15,6 +15,7 @@ from lib.inputs.locations import BOOK
 from lib.publish.added import AddedChapter
 from lib.publish.adoption import adopt
 from lib.publish.cores import SharedCores, available_cores
+from lib.publish.drawing import draw_figures
 from lib.publish.errors import BuildError
 from lib.publish.processes import EXECUTED_FILE, Job, end_of_log, open_launcher
 from lib.publish.provenance import provenance
@@ -157,9 +158,13 @@ def _path_from(directory: Path, folder: Path) -> str:
 
 
 def _keep(run: Run, executed: Path, progress: Progress) -> None:
-    """Move an executed notebook to the cache, without timings and random ids, so that two runs are the same."""
+    """Finish an executed notebook and move it to the cache, without timings and random ids, so that runs agree."""
     notebook = json.loads(executed.read_text(encoding="utf-8"))
     notebook["metadata"]["papermill"] = {"parameters": notebook["metadata"]["papermill"]["parameters"]}
+    try:
+        draw_figures(notebook, run.chapter)
+    except ValueError as error:
+        raise BuildError(f"{run} failed.\n{error}") from None
     if run.added:
         for warning in adopt(notebook, run.added, run.number):
             progress(f"warning: {run}: {warning}")

@@ -27,6 +27,8 @@ from lib.report.blocks import MIME_TYPE, to_html
 from lib.report.notebooks import ExecutedChapter
 
 ASSESSMENTS_MARK = "<!-- assessments -->"
+# Collecting garbage less often saves a tenth of its time.
+JUPYTER_BOOK = "import gc; gc.set_threshold(100_000); from jupyter_book.cli.main import main; main()"
 EQUATION = re.compile(r"^\$\$(.+?)\$\$", re.DOTALL | re.MULTILINE)
 
 
@@ -99,7 +101,7 @@ def _run_jupyter_book(source: Path, strict: bool) -> None:
     """Build the staged book. If `strict`, a warning is an error."""
     options = ["-q", "-W"] if strict else ["-q"]
     # With -P, an assessment's folder of pages is never taken for a Python package of the same name.
-    program = [sys.executable, "-P", "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"]
+    program = [sys.executable, "-P", "-X", "utf8", "-c", JUPYTER_BOOK]
     finished = subprocess.run(
         [*program, "build", ".", *options],
         cwd=source,

@@ -1,7 +1,6 @@
 """The far side of `lib.publish.processes`: the process in which a chapter runs, and the server that forks it."""
 
 import gc
-import importlib
 import json
 import os
 import pickle
@@ -44,6 +43,7 @@ def serve() -> None:
             reply = os.waitstatus_to_exitcode(status) if ended else None
         pickle.dump(reply, replies)
         replies.flush()
+    os._exit(0)  # with nothing to tidy, there is no need to take the library apart
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
@@ -64,11 +64,12 @@ def _warm_up() -> None:
     import nbformat
 
     import lib
+    from lib.publish import engine
 
     for package in (lib, lib.charts):  # these import each of their names at its first use
         for name in dir(package):
             getattr(package, name)
-    importlib.import_module("lib.publish.engine")
+    engine.shell()
     nbformat.validate(jupytext.reads("# %%\npass", fmt="py:percent"))
     # The smallest of fits loads the compiled kernels.
     lib.fit(lambda values: lib.Evaluation({"square": values["x"] ** 2}, {}), [lib.Parameter("x", 1.0)])
@@ -93,7 +94,7 @@ def _run(job: Job) -> None:
     from lib.report import page
 
     text.held_files.update(job.inputs)
-    page.placement = page.Placement(job.earlier)
+    page.placement = page.Placement(job.earlier, draws_charts=not job.is_added)
     cluster = DaskCluster(job.scheduler) if job.scheduler else None
     os.chdir(job.work)
     if job.is_added:
@@ -115,6 +116,9 @@ def _run(job: Job) -> None:
     read = {content for own in page.placement.pages for content in own.assessment.contents.values()}
     if not job.is_added and not read <= set(job.inputs.values()):
         sys.exit("The assessment's folder changed while the chapter ran. Build it again.")
+    # An orderly exit is slow. Only an analyst's open files, or a pool of replicates' processes, could need one.
+    if not job.is_added and not psutil.Process().children():
+        os._exit(0)
 
 
 def _prepare_for_added_chapter(job: Job, pages: list[Any]) -> None:

@@ -29,6 +29,7 @@ class Placement:
     """What a build tells the chapter that it is running."""
 
     earlier: tuple[Path, ...]  # the executed notebooks that the chapter needs
+    draws_charts: bool = False  # whether the build will draw the still pictures, after the chapter has run
     pages: list["Page"] = field(default_factory=list)  # each that the chapter has opened
 
 
@@ -161,7 +162,7 @@ class Page:
     def figure(self, name: str, chart: charts.Chart, caption: str, basis: Basis | None) -> None:
         """Show any Altair chart, or a Vega-Lite specification, as a numbered figure."""
         spec = charts.specification(chart)
-        svg = charts.to_svg(spec)
+        svg = "" if placement and placement.draws_charts else charts.to_svg(spec)
         label = self._label("Figure", name)
         self._show(kind="figure", name=slug(name), label=label, caption=caption, basis=basis, spec=spec, svg=svg)
 
