@@ -15,10 +15,12 @@ import pandas as pd
 
 import lib
 from lib.estimation.objective import Objective
-from lib.models.age_cases import age_cases
-from lib.models.age_samples import OPEN
-from lib.models.age_structured import AgeStructured
+from lib.models.age_structured.model import OPEN, AgeStructured
+from lib.models.cases import record_of
 from lib.models.protocol import fit_model
+from lib.models.registry import one_case
+from lib.observations.composition_likelihoods import Cumulative
+from lib.population.fleets import Landings
 
 CALLS, ROUNDS = 10, 300  # many short rounds: the quickest of them is the one that nothing interrupted
 TEMPLATE = Path(__file__).with_suffix(".cpp")
@@ -49,31 +51,32 @@ def in_r(value: object) -> str:
 
 
 def tmb_inputs(model: AgeStructured, objective: Objective, point: np.ndarray) -> str:
-    settings, biology, ages, space = model.settings, model.biology, model.ages, objective.space
-    years = np.arange(model.years[0] - len(model.warm_up_catch_t), model.years[-1] + 1)
+    settings, biology, space = model.settings, model.biology, objective.space
+    (ages,), index = model.compositions, model.index.rows
+    years = np.arange(model.years[0] - len(model.warm_up_t), model.years[-1] + 1)
     grounds, values = settings.grounds.values(), space.gather(space.elements(point))
 
     def places(rows: pd.DataFrame) -> np.ndarray:
         return np.column_stack([rows["year"] - years[0], rows["region"].map(model.regions.index)])
 
-    weights = np.cumsum(ages.counts * ages.weight_t, axis=1)
+    weights = np.cumsum(ages.counts * ages.likelihood.weight_t, axis=1)
     data = {
-        "catch_t": np.concatenate([model.warm_up_catch_t, model.catch_t]),
+        "catch_t": np.concatenate([model.warm_up_t, model.catch_t]),
         "weight_t": biology.weight_t,
-        "eggs": biology.eggs,
+        "eggs": biology.spawning_t,
         "legal": biology.legal_share[0],
         "deviation_year": np.array(model.deviation_years) - years[0],
         "closed": [years < 0, *(np.isin(np.maximum(years, model.years[0]), g.closed_years) for g in grounds)],
-        "index_at": places(model.index),
-        "log_index": np.log(model.index["index"]),
+        "index_at": places(index),
+        "log_index": np.log(index["index"]),
         "sample_at": places(ages.samples),
         "sample_grounds": [
             [status == OPEN, *(ground.weight * ground.covers(status, region) for ground in grounds)]
-            for _, region, status in ages.samples.itertuples(index=False)
+            for region, status in ages.samples[["region", "status"]].itertuples(index=False)
         ],
         "observed_cdf": weights / weights[:, -1:],
         "fish": ages.fish,
-        "degrees": ages.degrees_of_freedom,
+        "degrees": ages.likelihood.degrees_of_freedom(ages.counts),
         "asymmetry": values["asymmetry"],
         "replacement": settings.recruitment.yearly_replacement,
         "sd_ratio": settings.recruitment.sd_ratio,
@@ -101,39 +104,37 @@ def with_more_regions(model: AgeStructured, copies: int) -> Objective:
     def named(region: str, copy: int) -> str:
         return f"{region} {copy}" if copy else region
 
-    def repeated(rows: pd.DataFrame) -> pd.DataFrame:
-        return pd.concat(rows.assign(region=[named(name, i) for name in rows["region"]]) for i in range(copies))
+    regions = [named(region, copy) for copy in range(copies) for region in model.regions]
 
-    biology, ages = model.biology, model.ages
+    def repeated(rows: pd.DataFrame, position: str) -> pd.DataFrame:
+        rows = pd.concat(rows.assign(region=[named(name, i) for name in rows["region"]]) for i in range(copies))
+        return rows.assign(**{position: rows["region"].map(regions.index)}).reset_index(drop=True)
+
+    biology, (ages,) = model.biology, model.compositions
+    samples = repeated(ages.samples, "unit")
+    likelihood = Cumulative(np.tile(ages.likelihood.weight_t, (copies, 1)), samples["unit"].to_numpy())
     larger = replace(
         model,
-        catch_t=pd.concat(
-            [model.catch_t.rename(columns=lambda name, i=i: named(name, i)) for i in range(copies)], axis=1
-        ),
-        index=repeated(model.index),
-        ages=replace(
-            ages,
-            samples=repeated(ages.samples),
-            counts=np.tile(ages.counts, (copies, 1)),
-            weight_t=np.tile(ages.weight_t, (copies, 1)),
-        ),
+        landings=Landings.of_regions(pd.DataFrame(np.tile(model.catch_t, copies), model.years, regions)),
+        index=replace(model.index, rows=repeated(model.index.rows, "column")),
+        compositions=(replace(ages, samples=samples, counts=np.tile(ages.counts, (copies, 1)), likelihood=likelihood),),
         biology=replace(
             biology,
             weight_t=np.tile(biology.weight_t, copies),
-            eggs=np.tile(biology.eggs, copies),
+            spawning_t=np.tile(biology.spawning_t, copies),
             legal_share={0: np.tile(biology.legal_share[0], copies)},
         ),
-        warm_up_catch_t=np.tile(model.warm_up_catch_t, copies),
+        warm_up_t=np.tile(model.warm_up_t, copies),
     )
     return Objective(larger.evaluate, larger.parameters())
 
 
 def main() -> None:
-    model = age_cases(lib.load("redthroat-2006"))["simulated_ages"].model
+    model = one_case(lib.load("redthroat-2006"), "age_structured", "simulated_ages").model
     fit_model(model)  # loads the compiled kernels
     started = time.process_time()
     fitted = fit_model(model)
-    fitted.se("depletion")
+    fitted.se_of(model.depletion(record_of(fitted).run))
     print(f"Fit with standard errors, {len(fitted.point)} parameters: {time.process_time() - started:.2f} s")
     objective, point = fitted.objective, fitted.point + 0.01  # off the minimum, so that the gradients can be compared
     larger = with_more_regions(model, 10)

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import lib
 from lib.models.protocol import fit_model, values_at
-from lib.models.variation_cases import fit_case, variation_cases
-from lib.report import model_results, variation_results
+from lib.models.registry import one_case
+from lib.models.result import fit_case
 
 TARGET_S = 10
 
@@ -25,11 +25,12 @@ def cpu_s(task: Callable[[], object], rounds: int = 1) -> float:
 
 
 def main() -> None:
-    case = variation_cases(lib.load("tailor-2017"))[""]
+    assessment = lib.load("tailor-2017")
+    case = one_case(assessment, "growth_variation")
     fitted = fit_model(case.model)  # also loads the compiled replay
     print(f"{len(fitted.point)} parameters, largest gradient {fitted.verdict.max_gradient:.0e} {fitted.reason}")
 
-    fit_s = cpu_s(lambda: list(model_results.estimates(fit_case(case), variation_results.reported(case.model))))
+    fit_s = cpu_s(lambda: lib.Result(assessment, fit_case(case)).results)
     print(f"Fit with every standard error: {fit_s:.1f} s on one core, {fit_s / TARGET_S:.2f} of the target")
 
     values = values_at(fitted.parameters, fitted.end_point)

@@ -13,27 +13,22 @@ from pathlib import Path
 
 import lib
 from lib.inputs.locations import REFERENCE_CASE
-from lib.management.harvest_rule import HarvestRule, advise
-from lib.models.integrated_cases import integrated_cases
-from lib.models.protocol import fit_model
 
 ROUNDS, TARGET_RATIO = 5, 10
 DERIVED = ("biomass_t", "recruits", "depletion", "fishing_mortality", "unfished_biomass_t", "msy_t", "msy_depletion")
+ADVICE = ("target_yield_t", "target_rate", "recommended_harvest_t", "forecast_depletion")
 
 
 def ours() -> tuple[float, float, float]:
     """CPU seconds from reading the files to the parameters' errors and to all errors, and the objective."""
     started = time.process_time()
-    assessment = lib.load(REFERENCE_CASE)
-    model = integrated_cases(assessment)[""].model
-    fitted = fit_model(model)
-    if fitted.verdict.covariance is None:
-        raise SystemExit(f"The fit did not converge: {fitted.reason}")
+    result = lib.fit_assessment(REFERENCE_CASE)
+    if not result.converged:
+        raise SystemExit(f"The fit did not converge: {result.reason}")
     with_parameter_errors_s = time.process_time() - started
-    for name in DERIVED:
-        fitted.se(name)
-    advise(model, fitted, HarvestRule.of(assessment))
-    return with_parameter_errors_s, time.process_time() - started, fitted.negative_log_likelihood
+    for name in (*DERIVED, *ADVICE):
+        result.frame(name)
+    return with_parameter_errors_s, time.process_time() - started, result.fit.negative_log_likelihood
 
 
 def stock_synthesis(program: str) -> tuple[float, float]:

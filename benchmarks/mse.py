@@ -15,8 +15,8 @@ import numpy as np
 import lib
 from benchmarks import mse_numpy
 from lib.estimation.replicates import JOBS
-from lib.management import mse_kernels
-from lib.management.mse import Plan
+from lib.management.mse import kernels as mse_kernels
+from lib.management.mse.plan import Plan
 from lib.models.protocol import fit_model
 
 REPLICATES, ROUNDS = 1000, 3

@@ -1,4 +1,4 @@
-"""The steps of lib/management/mse_kernels.py in plain NumPy, vectorised over replicates, stocks and ages.
+"""The steps of lib/management/mse/kernels.py in plain NumPy, vectorised over replicates, stocks and ages.
 
 The catch is a pulse, and vulnerability does not change with the year. Arguments are those of the compiled functions.
 """
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lib.management.mse_kernels import GREATEST_F, LEAST_F, Record, Stocks
+from lib.management.mse.kernels import GREATEST_F, LEAST_F, Record, Stocks
 
 
 def run_years(numbers: np.ndarray, draws: np.ndarray, stocks: Stocks, first: int, *arrays: Any) -> None:

@@ -19,24 +19,7 @@ final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 
 # %% tags=["plumbing"]
-import numpy as np
-import pandas as pd
-
-from lib.biology import length_at_age
-from lib.estimation.fitting import positive_interval
-from lib.estimation.profiles import RISE_95
-from lib.inputs.basis import weakest
-from lib.inputs.names import listed
-from lib.management import harvest_rule
-from lib.management.status import has_msy
-from lib.models import integrated_dynamics
-from lib.models.compositions import AGES, LENGTHS, Compositions
-from lib.models.integrated import Integrated
-from lib.models.integrated_cases import fit_cases, integrated_cases, profile_fixed_value
-from lib.report import charts, harvest_advice, integrated_results, model_sections
-from lib.report.model_results import basis_of
-from lib.report.page import Page
-from lib.report.wording import number, percent, span, title
+from lib import Page, fit_cases, sections
 
 page = Page("integrated", assessment, final_year, overrides)
 page.narrative()
@@ -70,11 +53,21 @@ page.narrative()
 # $$
 
 # %%
-page.code(length_at_age.mean_and_sd_cm, length_at_age.length_key, Integrated.schedules)
-page.code(integrated_dynamics.run, integrated_dynamics.next_year, integrated_dynamics.CatchEquation)
-unfitted = integrated_cases(page.assessment)
-page.say(integrated_results.describe(unfitted[""].model))
-page.table("fleets", integrated_results.fleets_table(unfitted[""].model), "The fleets.", None, decimals=1)
+page.code(
+    "lib.biology.length_at_age.mean_and_sd_cm",
+    "lib.biology.length_at_age.length_key",
+    "lib.models.integrated.model.Integrated.at_age",
+)
+page.code(
+    "lib.models.integrated.model.Integrated.dynamics",
+    "lib.population.age_dynamics.AgeDynamics.step",
+    "lib.population.fishing.Continuous",
+)
+fits = sections.models.keep(page, fit_cases(page.assessment, "integrated"), apart_if_simulated=False)
+page.say(fits.all[0].describe())
+base = fits.all[0]
+shown = [result for result in fits.converged if result in (base, fits.lead)]  # the others are sensitivities
+sections.integrated.fleets(page, base)
 
 # %% [markdown]
 # ## The fit
@@ -93,19 +86,18 @@ page.table("fleets", integrated_results.fleets_table(unfitted[""].model), "The f
 # expects, following Francis (2011). The base case sets these weights for all the cases.
 
 # %%
-page.code(Integrated.evaluate, Integrated.fit_index, Integrated.expected_fish)
-page.code(Compositions.negative_log_likelihoods, Compositions.mean_residuals, Compositions.francis_weights)
-cases = fit_cases(unfitted)
-converged = [case for case in cases if case.fit.converged]
-lead = model_sections.leading_case(page, converged)
-base = cases[0] if cases[0].fit.converged else None
-shown = [case for case in converged if case is base or case is lead]
-for case in cases:
-    integrated_results.record(page, case, in_full=case is base or case is lead)
-model_sections.convergence(page, cases)
-if base and base.fit.components:
-    caption = f"{base.title}: the parts of the negative log-likelihood, after weighting."
-    page.table("components", integrated_results.components_table(base), caption, base.basis, decimals=2)
+page.code(
+    "lib.models.protocol.Model.evaluate",
+    "lib.models.integrated.model.Integrated.abundance",
+    "lib.models.integrated.model.Integrated.sampled",
+)
+page.code(
+    "lib.observations.composition_likelihoods.Multinomial",
+    "lib.observations.compositions.Compositions.residuals",
+    "lib.observations.francis.francis_weights",
+)
+sections.models.convergence(page, fits.all)
+sections.integrated.components(page, base)
 
 # %% [markdown]
 # ## Estimates
@@ -113,75 +105,34 @@ if base and base.fit.components:
 # Standard errors take the catch and every fixed parameter as exactly right. Yields are landings.
 
 # %%
-if shown:
-    model_sections.estimates(page, shown, integrated_results.reported)
-else:
-    page.omit_section()
+sections.models.estimates(page, shown)
 
 # %% [markdown]
 # ## Growth and selectivity
 
 # %%
-if case := base or lead:
-    LENGTH, SELECTED = "Length (cm)", "Selected (%)"
-    chart = charts.curves(integrated_results.growth_curve(case), "Age (years)", LENGTH, height=170)
-    page.figure("growth", chart, f"{case.title}: mean length at age, and the band that holds 95% of fish.", case.basis)
-    lines = pd.concat(
-        pd.DataFrame({LENGTH: case.model.lengths_cm, SELECTED: 100 * at_length, "Curve": title(curve)})
-        for curve, at_length in zip(case.model.fleets.curves, case.fit.value("selectivity_at_length"), strict=True)
-    )
-    chart = charts.curves(lines, LENGTH, SELECTED, colour="Curve", height=170)
-    page.figure("selectivity", chart, f"{case.title}: selectivity at length.", case.basis)
-else:
-    page.omit_section()
+sections.integrated.growth_and_selectivity(page, next(iter(shown), None))
 
 # %% [markdown]
 # ## Fit to the index
 
 # %%
-model_sections.index_fit(page, shown, lead)
+sections.models.index_fit(page, shown, fits.lead)
 
 # %% [markdown]
 # ## Fit to the lengths and ages
 
 # %%
-if base and base.model.compositions:
-    for kind, axis, what in ((LENGTHS, "Length (cm)", "lengths"), (AGES, "Age (years)", "ages")):
-        if kind in base.model.compositions:
-            observed, expected = integrated_results.pooled_samples(base, kind, axis)
-            chart = charts.curves(expected, axis, "Share (%)", observed, panel="Fleet")
-            caption = f"{base.title}: {what} in the samples (points) and as fitted (lines), over all years."
-            page.figure(kind, chart, caption, base.basis)
-else:
-    page.omit_section()
+sections.models.sample_fits(page, shown)
 
 # %% [markdown]
 # ## The stock through time
 
 # %%
-if lead:
-    caption, axis = "Spawning biomass as a share of its unfished level.", "Share of unfished (%)"
-    model_sections.by_region(page, "depletion", shown, lead, "depletion_by_region", axis, caption)
-    years, depletion = lead.model.years, lead.fit.value("depletion")
-    page.say(
-        f"{lead.title}: spawning biomass was lowest in {years[depletion.argmin()]}, at {percent(depletion.min())} of "
-        f"unfished, and was {percent(depletion[-1])} at the start of {years[-1]}.",
-        lead.basis,
-    )
-    RECRUITS, case = "Recruits (millions)", base or lead
-    millions = case.fit.value("recruits") / 1e6
-    lower, upper = positive_interval(millions, case.fit.se("recruits") / 1e6)
-    lines = pd.DataFrame({"Year": years, RECRUITS: millions, "lower": lower, "upper": upper})
-    caption = f"{case.title}: fish of age zero{', with the 95% interval' * bool(len(case.fit.point))}."
-    page.figure("recruits", charts.curves(lines, "Year", RECRUITS, height=160), caption, case.basis)
-    if case := next((case for case in [lead, *converged] if case.model.settings.sex_change), None):
-        MATURE = "Mature biomass (t)"
-        lines = pd.concat(
-            pd.DataFrame({"Year": years, MATURE: case.fit.value(f"mature_{sex}_biomass_t"), "Sex": title(sex)})
-            for sex in ("female", "male")
-        )
-        chart = charts.curves(lines, "Year", MATURE, colour="Sex", height=160)
-        page.figure("sexes", chart, f"{case.title}: mature biomass of each sex.", case.basis)
+if fits.lead:
+    sections.models.by_region(page, "depletion", shown, fits.lead, "depletion_by_region", "Share of unfished (%)")
+    sections.models.lowest_point(page, fits.lead)
+    sections.integrated.recruits_and_sexes(page, shown[0], fits)
 else:
     page.omit_section()
 
@@ -197,23 +148,8 @@ else:
 # $$
 
 # %%
-if lead:
-    page.code(integrated_dynamics.IntegratedOutlook.equilibrium)
-    STOCK, YIELD = "Spawning biomass (% of unfished)", "Landings (t a year)"
-    chart = charts.curves(integrated_results.equilibrium_curve(lead, STOCK, YIELD), STOCK, YIELD, height=170)
-    page.figure("equilibrium", chart, f"{lead.title}: the yield that holds the stock at each level.", lead.basis)
-    if has_msy(lead.fit):
-        level, ratio = lead.fit.value("msy_depletion"), lead.fit.value("harvest_ratio")
-        X, Y = "Spawning biomass ÷ that at MSY", "F ÷ F at MSY"
-        path = pd.DataFrame({"Year": lead.model.years, X: lead.fit.value("depletion") / level, Y: ratio})
-        page.figure("phase", charts.phase_plot(path, X, Y), f"{lead.title}: the stock and its fishing.", lead.basis)
-        page.say(
-            f"{lead.title}: MSY is {number(lead.fit.value('msy_t'))} t, at {percent(level)} of unfished. Fishing was "
-            f"hardest in {lead.model.years[ratio.argmax()]}, at {number(ratio.max(), 2)} times the rate for MSY.",
-            lead.basis,
-        )
-else:
-    page.omit_section()
+page.code("lib.population.age_dynamics.AgeDynamics.equilibrium", "lib.population.reference_rates.peak")
+sections.models.yield_and_status(page, fits.lead)
 
 # %% [markdown]
 # ## Recommended harvest
@@ -228,35 +164,13 @@ else:
 # $$
 
 # %%
-page.code(harvest_rule.HarvestRule.share_of_target_rate, harvest_rule.forecast)
-rule = harvest_rule.HarvestRule.of(page.assessment)
-advice = {case.name: harvest_advice.record(page, case, rule) for case in cases}
-case = lead or cases[0]
-harvest_advice.show(page, case, advice[case.name], rule)
+sections.models.advice(page, fits)
 
 # %% [markdown]
 # ## Sensitivities
 
 # %%
-if len(cases) > 1 and converged:
-    frame = integrated_results.cases_table(cases, advice)
-    caption = (
-        "Spawning biomass and yields in each case. Likelihoods can be compared among the cases with a star. "
-        "A case that is not determined has no figures."
-    )
-    page.table("cases", frame, caption, None, figures=3, decimals=1)
-    peers = [case for case in converged if case.basis == cases[0].basis]
-    if len(peers) > 1:
-        low, high = (pick(peers, key=lambda case: case.fit.value("depletion", -1)) for pick in (min, max))
-        text = (
-            f"Over {len(peers)} cases, the latest spawning biomass runs from {percent(low.fit.value('depletion', -1))} "
-            f"of unfished ({low.title}) to {percent(high.fit.value('depletion', -1))} ({high.title})."
-        )
-        if first_t := [own.harvest_t["value"].iloc[0] for c in peers if not isinstance(own := advice[c.name], str)]:
-            text += f" The first recommended harvest is {span(first_t)} t."
-        page.say(text, weakest(basis_of(peers), rule.basis))
-else:
-    page.omit_section()
+sections.integrated.sensitivities(page, fits)
 
 # %% [markdown]
 # ## Profiles on natural mortality and steepness
@@ -265,33 +179,7 @@ else:
 # than 1.92 above its lowest point.
 
 # %%
-fitted_base = base and len(base.fit.point)
-wanted = {name: integrated_results.profile_values(cases[0].model, name) for name in ("natural_mortality", "steepness")}
-if not (fitted_base and any(wanted.values())):
-    page.omit_section()
-for name in filter(wanted.get, wanted) if fitted_base else ():
-    parts, axis = profile_fixed_value(base.model, base.fit, name, wanted[name]), title(name)
-    failed, parts = parts.index[parts["total"].isna()], parts.dropna(subset="total")
-    for value, rise in [*parts["total"].items(), *((value, None) for value in failed)]:
-        page.record(("profile", name, f"{value:g}"), rise, base.basis, reason="the refit did not converge")
-    CHANGE, names = "Change in negative log-likelihood", lambda key: integrated_results.KINDS.get(key, title(key))
-    lines = (
-        parts.drop(columns="depletion")
-        .rename(columns=names)
-        .melt(var_name="Part", value_name=CHANGE, ignore_index=False)
-    )
-    chart = charts.curves(lines.reset_index(names=axis), axis, CHANGE, colour="Part", height=180)
-    page.figure(f"profile_{name}", chart, f"Profile on {axis.lower()}, relative to the base case.", base.basis)
-    near = parts[parts["total"] <= parts["total"].min() + RISE_95]
-    at_an_end = np.isin(near.index, parts.index[[0, -1]]).any()
-    page.say(
-        f"Of the values tried, {axis.lower()} fits best at {parts['total'].idxmin():.3g}. The fit is within 1.92 "
-        f"of that at {span(list(near.index), '{:.3g}'.format)}, where the latest spawning biomass is "
-        f"{span(list(near['depletion']), percent)} of unfished."
-        + " That reaches an end of the profile, so the data may allow values beyond it." * bool(at_an_end)
-        + f" The refit did not converge at {listed(f'{value:g}' for value in failed)}." * bool(len(failed)),
-        base.basis,
-    )
+sections.integrated.profiles(page, base)
 
 # %% tags=["plumbing"]
 page.close()

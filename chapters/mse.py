@@ -20,18 +20,7 @@ final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 
 # %% tags=["plumbing"]
-import pandas as pd
-
-from lib import Page
-from lib.estimation.fitting import NotDeterminedError
-from lib.inputs.basis import Basis, weakest
-from lib.inputs.names import listed
-from lib.management import closed_loop, mse_kernels, performance, procedures
-from lib.management.mse import Plan
-from lib.management.projections import NoPlausibleDrawsError
-from lib.models.protocol import resume
-from lib.report import charts, mse_results
-from lib.report.wording import percent
+from lib import NotDeterminedError, Page, sections
 
 page = Page("mse", assessment, final_year, overrides)
 page.narrative()
@@ -57,47 +46,29 @@ page.narrative()
 # \theta = \frac{\sum_s C_s\,F^*_s / F_s}{\sum_s C_s}
 # $$
 #
-# Three other rules can set $\theta$. **Tier 3** uses $(1 - e^{-F^*}) / (1 - e^{-F})$. The **stepped rule** gives 1.1,
+# Four other rules can set $\theta$. **Tier 3** uses $(1 - e^{-F^*}) / (1 - e^{-F})$. The **stepped rule** gives 1.1,
 # 1, 0.9 or 0.5 as $F/M$ passes three levels. The **catch-rate rule** multiplies recent catch rates by the share of old
-# fish, each over its reference. Halfway between years of monitoring, a low catch rate can trigger a cut.
+# fish, each over its reference. The **harvest rule** is the one that gives the recommended harvest, with its own limit,
+# trigger, target and buffer. Halfway between years of monitoring, a low catch rate can trigger a cut.
 
 # %%
-page.code(closed_loop.simulate, mse_kernels.run_years.py_func)
-page.code(mse_kernels.catch_curve.py_func, procedures.Equilibrium.of)
-page.code(procedures.wanted_f, procedures.ramp, procedures.tier3, procedures.stepped, procedures.catch_rate)
-plan = Plan.of(page.assessment)
-finding, names = page.earlier_finding(plan.model_name, plan.case.name), mse_results.titles(plan)
-basis = weakest(plan.case.basis, Basis.ASSUMED)  # any scenario of the future is an assumption
-problem, outcomes = finding.problem, {}
-if not problem:
-    fitted = resume(plan.case.model, finding.end_point)
-    try:
-        draws = plan.draw(fitted)
-        truths = plan.checked_models(fitted, draws)
-    except NotDeterminedError as error:
-        problem = str(error)
-    except NoPlausibleDrawsError:
-        problem = "too few draws of its parameters give stocks that could have borne the past catch"
-
-if problem:
-    with page.for_summary():
-        page.say(f"No strategy is evaluated. In the operating model, {problem}.", basis, "warning")
-    mse_results.record_nothing(page, plan, basis, problem)
+page.code("lib.management.mse.closed_loop.ClosedLoop.run", "lib.management.mse.kernels.run_years")
+page.code("lib.management.mse.kernels.catch_curve", "lib.management.mse.beliefs.AssumedStocks.equilibrium")
+page.code(
+    "lib.management.mse.procedures.wanted_f",
+    "lib.management.mse.procedures.ramp",
+    "lib.management.mse.procedures.tier3",
+    "lib.management.mse.procedures.stepped",
+    "lib.management.mse.procedures.catch_rate",
+    "lib.management.mse.procedures.follow_rule",
+)
+operating_model, evaluated = sections.mse.chosen_result(page), None
+try:
+    evaluated = operating_model.evaluate_strategies()
+except NotDeterminedError as problem:
+    sections.mse.not_evaluated(page, operating_model, problem)
 else:
-    outcomes = plan.run(truths)
-    mse_results.record(page, outcomes, basis)
-    description, warning = mse_results.describe_draws(plan, draws)
-    page.say(description, basis)
-    for caution in filter(None, [warning, *finding.cautions]):
-        page.say(caution, tone="warning")
-    if unvarying := [
-        f"“{names[key]}”"
-        for key, own in plan.scenarios.items()
-        if not (
-            own.settings.recruitment_sd or (own.settings.recruitment_sd is None and truths[key].recruitment_sd.any())
-        )
-    ]:
-        page.say(f"Recruitment does not vary in {listed(unvarying)}, so the risks are understated.", tone="warning")
+    sections.mse.describe_and_store(page, evaluated)
 
 # %% [markdown]
 # ## Performance
@@ -109,31 +80,8 @@ else:
 # doubles at least twice.
 
 # %%
-if outcomes:
-    page.code(performance.Performance.of, performance.swings)
-    table, YIELD = mse_results.table(outcomes, names), mse_results.YIELD
-    whole = table[table["Region"] == charts.WHOLE_FISHERY].drop(columns="Region")
-    limit = percent(page.assessment.settings.reference_points.limit)
-    caption = f"The whole fishery. The limit is {limit} of unfished {plan.case.model.measure}."
-    page.table(
-        "performance",
-        whole.astype({YIELD: float}).round({YIELD: 0}).astype({YIELD: int}),
-        caption,
-        basis,
-        decimals=1,
-        download=whole,
-    )
-    page.table("regions", table, "The same by region.", basis, decimals=1, folded=True)
-    chart = charts.trade_off(table, YIELD, list(mse_results.HEADINGS.values())[1:4])
-    page.figure("trade_off", chart, "What each scenario's yield costs. Lower and further right is better.", basis)
-    tried = {key: own for key, own in outcomes.items() if not plan.scenarios[key].settings.remedy_for} or outcomes
-    on_stocks, on_catch = mse_results.findings(tried, names)
-    with page.for_summary():
-        fixed = " Every parameter was held fixed, so the risks are understated." * (not draws.points.size)
-        page.say(on_stocks + fixed, basis)
-    page.say(on_catch, basis)
-else:
-    page.omit_section()
+page.code("lib.management.mse.performance.Performance.of", "lib.management.mse.performance.swings")
+sections.mse.performance(page, evaluated)
 
 # %% [markdown]
 # ## Trajectories
@@ -141,28 +89,7 @@ else:
 # A mean hides the swings that a fisher would live through, so one run is shown beside it.
 
 # %%
-if outcomes:
-    key = next((key for key in outcomes if plan.scenarios[key].procedure), next(iter(outcomes)))
-    chart = charts.trajectories({names[own]: outcomes[own] for own in (key, *outcomes)})
-    caption = "The mean, the band that holds 90% of runs, and one run. On the website, menus choose what is shown."
-    page.figure("trajectories", chart, caption, basis)
-    own = outcomes[key]
-    paths = {charts.MEAN: own.catch_t.mean(axis=1), charts.ONE_RUN: own.catch_t[:, own.typical_run]}
-    lines = (
-        pd.concat(
-            pd.DataFrame({"Year": own.years, "Catch (t)": path[:, i], "Line": line, "Region": region})
-            for line, path in paths.items()
-            for i, region in enumerate(own.regions)
-            if region
-        )
-        if len(own.regions) > 1
-        else None
-    )
-    if lines is not None:
-        chart = charts.curves(lines, "Year", "Catch (t)", colour="Line", panel="Region", share_y=False)
-        page.figure("regions", chart, f"{names[key]}: the catch in each region.", basis)
-else:
-    page.omit_section()
+sections.mse.trajectories(page, evaluated)
 
 # %% [markdown]
 # ## What steadies the catch?
@@ -171,25 +98,7 @@ else:
 # tenth across its whole 95% interval, and the chance of being under the limit rises by no more than one point.
 
 # %%
-if remedies := {key: before for key in outcomes if (before := plan.scenarios[key].settings.remedy_for)}:
-    page.code(performance.remedy)
-    rows, verdicts = [], {True: [], False: []}
-    for key, before in remedies.items():
-        change, se, works = performance.remedy(outcomes[key], outcomes[before])
-        page.record((key, "variability_change"), change, basis, se=se)
-        page.record((key, "works"), works, basis)
-        new_t, old_t = (outcomes[own].mean("mean_yield_t")[0] for own in (key, before))
-        gain = new_t / old_t - 1 if old_t else float("nan")
-        rows.append((names[key], names[before], 100 * change, 100 * se, 100 * gain, "Yes" if works else "No"))
-        verdicts[works].append(f"“{names[key]}”")
-    headings = ["Remedy", "For", "Change in variability (%)", "Its SE", "Change in yield (%)", "Works"]
-    page.table("remedies", pd.DataFrame(rows, columns=headings), "Remedies for a swinging catch.", basis, decimals=1)
-    with page.for_summary():
-        sentences = [f"The catch is made steadier by {listed(verdicts[True])}."] * bool(verdicts[True])
-        sentences += [f"Tried as a remedy, and not enough: {listed(verdicts[False])}."] * bool(verdicts[False])
-        page.say(" ".join(sentences), basis)
-else:
-    page.omit_section()
+sections.mse.remedies(page, evaluated)
 
 # %% tags=["plumbing"]
 page.close()

@@ -19,19 +19,7 @@ final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 
 # %% tags=["plumbing"]
-import pandas as pd
-
-from lib.estimation.fitting import Z_95
-from lib.estimation.replicates import run_each
-from lib.inputs.basis import Basis
-from lib.models import multi_stock, stock_dynamics
-from lib.models.age_cases import fit_case
-from lib.models.stock_cases import stock_cases
-from lib.models.stock_layout import Exchange
-from lib.report import charts, model_sections, stock_results
-from lib.report.model_results import basis_of
-from lib.report.page import Page
-from lib.report.wording import percent
+from lib import Page, fit_cases, sections
 
 page = Page("multi_stock", assessment, final_year, overrides)
 page.narrative()
@@ -57,9 +45,14 @@ page.narrative()
 # $$
 
 # %%
-page.code(stock_dynamics.run, Exchange.moving)
-unfitted = stock_cases(page.assessment)
-page.say(stock_results.describe(unfitted[""].model))
+page.code(
+    "lib.models.multi_stock.model.MultiStock.dynamics",
+    "lib.population.age_dynamics.AgeDynamics.step",
+    "lib.population.fishing.Pulse",
+)
+page.code("lib.models.multi_stock.layout.Exchange.moving", "lib.population.movement.Movement")
+fits = sections.models.keep(page, fit_cases(page.assessment, "multi_stock"))
+page.say(fits.all[0].describe())
 
 # %% [markdown]
 # ## The fit
@@ -76,15 +69,12 @@ page.say(stock_results.describe(unfitted[""].model))
 # the posterior by MCMC.
 
 # %%
-page.code(multi_stock.MultiStock.evaluate, multi_stock.effective_ages)
-cases = run_each(fit_case, unfitted.values())
-for case in cases:
-    stock_results.record(page, case)
-model_sections.convergence(page, cases)
-
-converged = [case for case in cases if case.fit.converged]
-shown, simulated = model_sections.apart_from_simulated(converged)
-lead = model_sections.leading_case(page, shown)
+page.code(
+    "lib.models.protocol.Model.evaluate",
+    "lib.models.multi_stock.model.MultiStock.evaluate",
+    "lib.observations.composition_likelihoods.SelfWeighted",
+)
+sections.models.convergence(page, fits.all)
 
 # %% [markdown]
 # ## Estimates
@@ -93,33 +83,26 @@ lead = model_sections.leading_case(page, shown)
 # stock could give if it were alone and fished apart from the others, which a mixed fishery cannot reach.
 
 # %%
-if shown:
-    model_sections.estimates(page, shown, stock_results.reported)
-    page.table("species", stock_results.species_table(lead), f"{lead.title}: parameters by species.", lead.basis)
-else:
-    page.omit_section()
+sections.models.estimates(page, fits.shown)
+if fits.lead:
+    sections.multi_stock.species_table(page, fits.lead)
 
 # %% [markdown]
 # ## The stocks through time
 
 # %%
-if shown:
-    model, SHARE, depletion = lead.model, "Share of unfished (%)", lead.fit.value("depletion_by_stock")
-    chart = charts.stacked_bars(model.catch_t.rename(columns={"": "Whole stock"}), "Catch (t)", "Region")
-    page.figure("catch", chart, f"{lead.title}: the catch, with any under-reporting made good.", lead.basis)
-    lines = stock_results.by_stock(model, 100 * depletion, SHARE)
-    chart = charts.curves(lines, "Year", SHARE, colour="Species", panel="Region")
-    page.figure("depletion", chart, f"{lead.title}: the exploitable biomass of each stock.", lead.basis)
-    year, stock = divmod(int(depletion.argmin()), depletion.shape[1])
-    with page.for_summary():
-        page.say(
-            f"Stock by stock, the most depleted in {model.years[-1]} was {model.layout.names[depletion[-1].argmin()]}, "
-            f"at {percent(depletion[-1].min())} of unfished. The lowest in any year was {model.layout.names[stock]}, "
-            f"at {percent(depletion.min())} in {model.years[year]}.",
-            lead.basis,
-        )
-else:
-    page.omit_section()
+sections.multi_stock.stocks_through_time(page, fits.lead)
+
+# %% [markdown]
+# ## Recommended harvest
+#
+# For each stock taken alone, one harvest rate would hold it at its target. The recommended harvest is the sum over the
+# stocks, which a mixed fishery can take only if it can choose among them.
+# The harvest rule cuts that rate back in a straight line from its trigger to its limit, and multiplies it by a buffer.
+# The forecast assumes that each year's harvest is taken in full, and that recruitment follows its curve.
+
+# %%
+sections.models.advice(page, fits)
 
 # %% [markdown]
 # ## Fits that use simulated data
@@ -127,52 +110,21 @@ else:
 # These show what the method does with such data. They are not the state of the stocks.
 
 # %%
-if simulated:
-    model_sections.estimates(page, simulated, stock_results.reported, "simulated_estimates")
-    caption = f"{simulated[0].title}: parameters by species."
-    page.table("simulated_species", stock_results.species_table(simulated[0]), caption, Basis.SIMULATED)
-else:
-    page.omit_section()
+sections.models.estimates(page, fits.simulated, "simulated_estimates")
+if fits.simulated:
+    sections.multi_stock.species_table(page, fits.simulated[0], "simulated_species")
 
 # %% [markdown]
 # ## The size of each stock
 
 # %%
-if converged:
-    caption = "Unfished exploitable biomass (t) ± standard error, with any inshore ground and before any movement."
-    page.table("stocks", stock_results.stock_table([*shown, *simulated]), caption, basis_of(converged))
-else:
-    page.omit_section()
+sections.multi_stock.stock_sizes(page, fits.converged)
 
 # %% [markdown]
 # ## Fit to the catch rates and ages
 
 # %%
-if case := next((case for case in [*shown, *simulated] if len(case.model.index) or case.model.ages), None):
-    if len(index := case.model.index):
-        # Each stock has its own catchability, so only the shapes compare.
-        mean, RATE = index.groupby("stock")["index"].transform("mean"), "Catch rate ÷ its mean"
-        rows = pd.DataFrame({"Year": index["year"], "Species": index["series"], "Region": index["region"]})
-        rows = rows.astype({"Species": pd.CategoricalDtype(case.model.species)})
-        lines, points = (
-            rows.assign(**{RATE: own / mean}) for own in (case.fit.value("expected_index"), index["index"])
-        )
-        chart = charts.curves(lines, "Year", RATE, points, colour="Species", panel="Region")
-        page.figure("index", chart, f"{case.title}: the catch rates (points) and their fit (lines).", case.basis)
-    if case.model.ages:
-        sizes = stock_results.effective_sizes(case)
-        page.table("effective", sizes, f"{case.title}: sizes of the samples of ages.", case.basis, decimals=0)
-        for species, fish in zip(sizes["Species"], sizes["Effective fish"], strict=True):
-            page.record((case.name, "effective_fish", species), fish, case.basis, "fish")
-        share = sizes["Effective fish"].sum() / sizes["Fish aged"].sum()
-        page.say(f"The effective sample size is {percent(share)} of the fish aged.", case.basis)
-    if case.model.deviation_years:
-        value, reach, LOG = case.fit.value("log_deviation"), Z_95 * case.fit.se("log_deviation"), "Log deviation"
-        lines = pd.DataFrame({"Year": case.model.deviation_years, LOG: value, "lower": value - reach})
-        chart = charts.curves(lines.assign(upper=value + reach), "Year", LOG, height=160)
-        page.figure("recruitment", chart, f"{case.title}: recruitment about the curve, with 95% intervals.", case.basis)
-else:
-    page.omit_section()
+sections.multi_stock.fit_to_data(page, fits.converged)
 
 # %% tags=["plumbing"]
 page.close()

@@ -19,17 +19,7 @@ final_year = None  # None takes all the data
 overrides = []  # changed settings, as "dotted.key=value"
 
 # %% tags=["plumbing"]
-import numpy as np
-import pandas as pd
-
-from lib.estimation import verdict
-from lib.estimation.profiles import RISE_95
-from lib.inputs.names import year_ranges
-from lib.models import observed_index
-from lib.models import surplus_production as equations
-from lib.models.production_cases import fit_case, production_cases
-from lib.report import charts, model_results, model_sections, production_results
-from lib.report.page import Page
+from lib import Page, fit_cases, sections
 
 page = Page("surplus_production", assessment, final_year, overrides)
 page.narrative()
@@ -60,10 +50,18 @@ page.narrative()
 # $$
 
 # %%
-page.code(equations.production, equations.equilibrium_depletion, equations.SurplusProduction.run)
-page.code(equations.SurplusProduction.evaluate, observed_index.fit_index)
-cases = [fit_case(case) for case in production_cases(page.assessment).values()]
-page.say(production_results.describe(cases[0].model))
+page.code(
+    "lib.models.surplus_production.dynamics.production",
+    "lib.models.surplus_production.dynamics.ProductionDynamics.step",
+    "lib.population.dynamics.run_years",
+)
+page.code(
+    "lib.models.protocol.Model.evaluate",
+    "lib.observations.index.Index.expected",
+    "lib.observations.index.Index.negative_log_likelihood",
+)
+fits = sections.models.keep(page, fit_cases(page.assessment, "surplus_production"), apart_if_simulated=False)
+page.say(fits.all[0].describe())
 
 # %% [markdown]
 # ## Did the fits converge?
@@ -72,14 +70,9 @@ page.say(production_results.describe(cases[0].model))
 # definite Hessian), and no parameter has run to a bound. A fit that fails any of these gives no estimates.
 
 # %%
-page.code(verdict.judge)
-for case in cases:
-    production_results.record(page, case)
-model_sections.convergence(page, cases)
-
-converged = [case for case in cases if case.fit.converged]
-lead = model_sections.leading_case(page, converged)
-if not converged:
+page.code("lib.estimation.verdict.judge")
+sections.models.convergence(page, fits.all)
+if not fits.converged:
     page.say(
         "A catch and an index determine this model only if the index both falls and recovers as the catch changes. "
         "Outside knowledge can take the place of that contrast: a prior or a fixed value for r, or a stock that "
@@ -93,22 +86,7 @@ if not converged:
 # which the negative log-likelihood is within 1.92 of its least.
 
 # %%
-profiled = [case for case in cases if case.r_profile]
-if profiled:
-    RATE, RISE = "r (per year)", "Rise in negative log-likelihood"
-    lines = pd.concat(
-        pd.DataFrame({RATE: list(rise), RISE: list(rise.values()), "Case": case.title})
-        for case in profiled
-        for rise in [case.r_profile.rise]
-    )
-    chart = charts.curves(
-        lines, RATE, RISE, colour="Case", levels={"95% limit": RISE_95}, log_x=True, y_limit=4 * RISE_95
-    )
-    page.figure("profile", chart, "Likelihood profile for r.", model_results.basis_of(profiled))
-    for case in profiled:
-        page.say(production_results.describe_profile(case), case.basis)
-else:
-    page.omit_section()
+sections.surplus_production.profile_of_r(page, fits.all)
 
 # %% [markdown]
 # ## Estimates
@@ -117,31 +95,21 @@ else:
 # catch, the form of the model and any fixed parameter as exactly right.
 
 # %%
-if converged:
-    model_sections.estimates(page, converged, production_results.reported)
-else:
-    page.omit_section()
+sections.models.estimates(page, fits.shown)
 
 # %% [markdown]
 # ## Fit to the index
 
 # %%
-if converged:
-    model_sections.index_fit(page, converged, lead)
-else:
-    page.omit_section()
+sections.models.index_fit(page, fits.shown, fits.lead)
 
 # %% [markdown]
 # ## Biomass and harvest rate
 
 # %%
-if converged:
-    caption = "Biomass at the start of each year."
-    model_sections.by_region(page, "biomass", converged, lead, "biomass_by_region_t", "Biomass (t)", caption)
-    caption = "Catch as a share of the biomass at the start of the year."
-    model_sections.by_region(
-        page, "harvest_rate", converged, lead, "harvest_rate_by_region", "Harvest rate (%)", caption
-    )
+if fits.lead:
+    sections.models.by_region(page, "biomass", fits.shown, fits.lead, "biomass_by_region_t", "Biomass (t)")
+    sections.models.by_region(page, "harvest_rate", fits.shown, fits.lead, "harvest_rate_by_region", "Harvest rate (%)")
 else:
     page.omit_section()
 
@@ -152,35 +120,17 @@ else:
 # lower right is a stock larger than $B_{\text{MSY}}$ and fished more lightly than $U_{\text{MSY}}$.
 
 # %%
-if converged:
-    SHARE, YIELD = "Biomass (% of unfished)", "Yield (t a year)"
-    fit, model, shares = lead.fit, lead.model, np.linspace(1e-6, 1, 51)
-    surplus = equations.production(shares, fit.value("r"), model.shape(fit.end_point))
-    regions = dict(zip(model.regions, np.atleast_1d(fit.value("k_t")), strict=True))
-    lines = pd.concat(
-        pd.DataFrame({SHARE: 100 * shares, YIELD: k_t * surplus, "Region": name}) for name, k_t in regions.items()
-    )
-    depletion = fit.value("depletion_by_region")[:-1]
-    points = pd.concat(
-        pd.DataFrame({SHARE: 100 * depletion[:, i], YIELD: model.catch_t[name], "Region": name})
-        for i, name in enumerate(regions)
-    )
-    chart = charts.curves(lines, SHARE, YIELD, points, panel="Region", share_y=False)
-    page.figure("yield", chart, f"{lead.title}: sustainable yield (line) and each year's catch (points).", lead.basis)
+sections.models.yield_and_status(page, fits.lead)
 
-    ACROSS, UP = "Biomass ÷ biomass at MSY", "Harvest rate ÷ harvest rate at MSY"
-    path = pd.DataFrame({"Year": model.years, ACROSS: fit.value("biomass_ratio")[:-1], UP: fit.value("harvest_ratio")})
-    page.figure(
-        "phase", charts.phase_plot(path, ACROSS, UP), f"{lead.title}: phase plot for the whole stock.", lead.basis
-    )
-    hard, low = (year_ranges(model.years[past]) for past in (path[UP] > 1, path[ACROSS] < 1))
-    page.say(
-        f"The harvest rate was {f'above the MSY rate in {hard}' if hard else 'never above the MSY rate'}. Biomass was "
-        f"{f'below its MSY level at the start of {low}' if low else 'never below its MSY level'}.",
-        lead.basis,
-    )
-else:
-    page.omit_section()
+# %% [markdown]
+# ## Recommended harvest
+#
+# In each region, one harvest rate would hold the stock at its target.
+# The harvest rule cuts that rate back in a straight line from its trigger to its limit, and multiplies it by a buffer.
+# The forecast assumes that each year's harvest is taken in full.
+
+# %%
+sections.models.advice(page, fits)
 
 # %% tags=["plumbing"]
 page.close()

@@ -17,7 +17,7 @@ from lib.inputs.basis import weakest as weakest
 from lib.inputs.errors import InputError as InputError
 from lib.management.effort_analysis import analyse_effort as analyse_effort
 from lib.management.monitoring import design_monitoring as design_monitoring
-from lib.management.mse import evaluate_procedures as evaluate_procedures
+from lib.management.mse.plan import evaluate_procedures as evaluate_procedures
 from lib.management.per_recruit_analysis import analyse_per_recruit as analyse_per_recruit
 from lib.publish.build import build as build
 from lib.publish.checks import check as check
@@ -31,3 +31,6 @@ from lib.publish.stored import StoredResults as StoredResults
 from lib.report import charts as charts
 from lib.report import sections as sections
 from lib.report import wording as wording
+from lib.report.fits import fit_assessment as fit_assessment
+from lib.report.fits import fit_cases as fit_cases
+from lib.report.result import Result as Result

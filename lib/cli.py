@@ -4,6 +4,7 @@ import atexit
 import codecs
 import gc
 import io
+import json
 import os
 import signal
 import sys
@@ -90,6 +91,31 @@ def check(folder: Path, final_year: FinalYear = None, overrides: Overrides = Non
         console.print(line if line in warnings else f"Note: {line}")
     but = ", but see the warnings above" if warnings else ""
     console.print(f"{assessment.name}: the settings and tables are in order{but}.")
+
+
+@app.command()
+def fit(
+    folder: Path,
+    model: Annotated[str | None, typer.Option(help="By default, the one that the summary leads with.")] = None,
+    case: Annotated[str | None, typer.Option(help="By default, the base case.")] = None,
+    final_year: FinalYear = None,
+    overrides: Overrides = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the results in the form of results.json.")] = False,
+) -> None:
+    """Fit one case of one model, and print the verdict, the main estimates and any warnings."""
+    from lib.inputs.settings.whole import FORMAT
+    from lib.report.printout import printout, warnings_of
+
+    result = lib.fit_assessment(folder, model, case, final_year=final_year, overrides=overrides or ())
+    warnings = warnings_of(result, lib.InputReview(result.assessment).table_warnings)
+    if not as_json:
+        print(*printout(result), *warnings, sep="\n")
+        return
+    print(json.dumps({"format": FORMAT, "results": result.results}, indent=1))
+    if not result.converged:
+        warnings.append(f"warning: The fit has not converged, because {result.reason}.")
+    for warning in warnings:
+        print(warning, file=sys.stderr)
 
 
 @app.command()

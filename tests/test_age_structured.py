@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import write_folder
+from evaluated import assert_gradient_matches_finite_differences, at, model_of, reported
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 import lib
 from lib.biology import selectivity
-from lib.estimation.objective import Objective
-from lib.models.age_cases import age_cases, fit_case
 from lib.models.protocol import fit_model, values_at
+from lib.models.registry import cases_of
 
 YEARS = np.arange(1990, 2020)
 CATCH_T = np.interp(YEARS, [1990, 2000, 2005, 2010, 2019], [50, 420, 380, 120, 200])
@@ -40,12 +40,12 @@ def plain_stock(folder, with_ages=False, **section):
 
 
 def plain_model(folder, **options):
-    return age_cases(lib.load(plain_stock(folder, **options)))[""].model
+    return model_of(lib.load(plain_stock(folder, **options)), "age_structured")
 
 
 @pytest.fixture(scope="module")
 def redthroat():
-    return age_cases(lib.load("redthroat-2006"))
+    return cases_of(lib.load("redthroat-2006"), "age_structured")
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +61,7 @@ def test_one_region_matches_a_plain_loop(tmp_path):
         "size_limit": {"length_mm": {1900: 300, 2005: 400}},
     }
     model = plain_model(tmp_path, **section)
-    derived = model.evaluate(values_at(model.parameters(), TRUTH | {"log_deviation.1995": 0.7})).derived
+    derived = reported(model, at(model, TRUTH | {"log_deviation.1995": 0.7}))
     ages = np.arange(16)
     length = 600 * (1 - np.exp(-0.25 * (ages + 1)))
     weight, usual = np.exp(-18) * length**3 / 1000, 1 / (1 + 19 ** (-(ages - 4) / 1.5))
@@ -81,21 +81,23 @@ def test_one_region_matches_a_plain_loop(tmp_path):
 
 def test_with_no_catch_the_stock_stays_unfished(published):
     model, values = published
-    unfished = replace(model, warm_up_catch_t=0 * model.warm_up_catch_t).run(values, 0 * model.catch_t, {})
-    np.testing.assert_allclose(
-        unfished.history.numbers, np.broadcast_to(unfished.history.numbers[0], (79, 22, 5)), rtol=1e-12
+    no_catch = replace(model.landings, tonnes=0 * model.landings.tonnes)
+    run = replace(model, warm_up_t=0 * model.warm_up_t, landings=no_catch).run(
+        values | {"log_deviation": 0 * values["log_deviation"]}
     )
-    np.testing.assert_allclose(unfished.depletion("spawning"), 1, rtol=1e-12)
+    numbers = run.stacked("numbers", run.years)
+    np.testing.assert_allclose(numbers, np.broadcast_to(numbers[0], (79, 22, 1, 5)), rtol=1e-12)
+    np.testing.assert_allclose(run.stacked("spawning_t", run.years) / run.dynamics.unfished_spawning_t, 1, rtol=1e-12)
 
 
 def test_the_catch_removed_is_the_catch_given(published):
     model, values = published
-    run = model.run(values, model.catch_t, {1990: 0.4})
-    numbers, weight_t = np.array(run.history.numbers)[run.warm_up :], model.biology.weight_t
+    run = model.run(values)
+    numbers, weight_t = run.stacked("numbers", model.years)[:, :, 0], model.biology.weight_t
     left = numbers[1:, 1:] / np.exp(-values["natural_mortality"])
     caught = numbers[:-1, :-2] - left[:, :-1]
     # The last two ages join, so their catch is shared between them by their vulnerable numbers.
-    vulnerable = numbers[:-1, -2:] * np.array([pattern.vulnerability for pattern in run.fishing])[run.warm_up : -1, -2:]
+    vulnerable = numbers[:-1, -2:] * np.array([run.dynamics.gear(year).killed[0, -2:, 0] for year in model.years[:-1]])
     oldest = (numbers[:-1, -2:].sum(axis=1) - left[:, -1])[:, None] * vulnerable / vulnerable.sum(axis=1, keepdims=True)
     np.testing.assert_allclose(
         (np.concatenate([caught, oldest], axis=1) * weight_t).sum(axis=1), model.catch_t[:-1], rtol=1e-9
@@ -104,17 +106,17 @@ def test_the_catch_removed_is_the_catch_given(published):
 
 def test_a_catch_larger_than_the_stock_is_named_and_leaves_no_negative_fish():
     overrides = ["age_structured.cases.published.parameters.unfished_recruits.swains.fixed=400000"]
-    case = fit_case(age_cases(lib.load("redthroat-2006", overrides=overrides))["published"])
-    assert case.fit.reason == "the catch in Swains is more than the stock holds"
-    assert np.min(case.model.run(values_at(case.fit.parameters, {}), case.model.catch_t, {}).history.numbers) > 0
+    model = model_of(lib.load("redthroat-2006", overrides=overrides), "age_structured", "published")
+    assert fit_model(model).reason == "the catch in Swains is more than the stock holds"
+    assert at(model).run.stacked("numbers", model.years).min() > 0
 
 
 def test_closed_ground_lies_between_unfished_and_open(published):
     model, values = published
-    samples = model.ages.samples.reset_index().set_index(["year", "region", "status"])["index"]
+    samples = model.compositions[0].samples.reset_index().set_index(["year", "region", "status"])["index"]
 
     def mean_age(ratio, status):
-        shares = model.evaluate(values | {"closed_fishing_ratio": ratio}).derived["expected_age_share"]
+        shares = model.evaluate(values | {"closed_fishing_ratio": ratio}).compositions[0].share
         return shares[samples[2000, "Mackay", status]] @ np.arange(22)
 
     assert mean_age(1.0, "closed") == pytest.approx(mean_age(1.0, "open"))
@@ -146,13 +148,10 @@ def test_a_length_curve_is_recovered_from_its_ages():
 
 def test_the_age_likelihoods_by_hand(published, redthroat):
     model, values = published
-    ages, evaluation = model.ages, model.evaluate(values)
-    shares = evaluation.derived["expected_age_share"]
-    cdf = [
-        np.cumsum(x * ages.weight_t, axis=1) / (x * ages.weight_t).sum(axis=1, keepdims=True)
-        for x in (ages.counts, shares)
-    ]
-    squares, degrees = ages.fish @ ((cdf[0] - cdf[1]) ** 2).sum(axis=1), ages.degrees_of_freedom
+    ages, evaluation = model.compositions[0], model.evaluate(values)
+    shares, weight_t = evaluation.compositions[0].share, ages.likelihood.weight_t
+    cdf = [np.cumsum(x * weight_t, axis=1) / (x * weight_t).sum(axis=1, keepdims=True) for x in (ages.counts, shares)]
+    squares, degrees = ages.fish @ ((cdf[0] - cdf[1]) ** 2).sum(axis=1), ages.likelihood.degrees_of_freedom(ages.counts)
     best = optimize.minimize_scalar(lambda sd: degrees * np.log(sd) + squares / (2 * sd**2), bounds=(0.01, 99))
     assert evaluation.components["ages"] == pytest.approx(best.fun)
     saturated = stats.multinomial.logpmf(ages.counts, ages.fish, ages.counts / ages.fish[:, None])
@@ -167,28 +166,20 @@ def test_the_gradient_matches_finite_differences(redthroat, case, seed):
     parameters = [
         replace(p, fixed=False, start=0.3) if p.name == "closed_fishing_ratio" else p for p in model.parameters()
     ]
-    objective = Objective(model.evaluate, parameters)
-    point, direction = objective.space.point(model.starts(parameters)[1]), rng.normal(size=len(objective.space.free))
-
-    def plain(x):
-        evaluation = model.evaluate(objective.space.gather(objective.space.elements(x)))
-        return sum([*evaluation.components.values(), *evaluation.penalties.values()])
-
-    slope = (plain(point + 1e-6 * direction) - plain(point - 1e-6 * direction)) / 2e-6
-    assert objective(point)[1] @ direction == pytest.approx(slope, rel=1e-5)
+    assert_gradient_matches_finite_differences(model, model.starts(parameters)[1], rng, parameters)
 
 
 def test_msy_is_the_largest_catch_that_a_long_run_sustains(tmp_path):
     model = plain_model(tmp_path)
     values = values_at(model.parameters(), TRUTH)
-    derived = model.evaluate(values).derived
+    derived = reported(model, model.evaluate(values))
 
     def centuries_at(multiple):
-        return model.run(values, pd.DataFrame({"": multiple * derived["msy_t"]}, range(1990, 3500)), {})
+        return model.run(values, np.full((1500, 1), multiple * derived["msy_t"]))
 
-    assert derived["msy_found"]
-    assert centuries_at(0.9995).depletion("spawning")[-1] == pytest.approx(1.04 * derived["msy_depletion"], rel=0.04)
-    assert centuries_at(1.002).history.wanted_rate[-1] > 1
+    assert model.msy_rate(model.run(values)).exists.all()
+    assert model.depletion(centuries_at(0.9995), [3500]) == pytest.approx(1.04 * derived["msy_depletion"], rel=0.04)
+    assert centuries_at(1.002).years[3500].wanted_rate > 1
 
 
 @pytest.mark.parametrize(
@@ -210,16 +201,16 @@ def test_fifty_simulated_data_sets(book):
 
 
 def test_only_the_cases_with_ages_are_labelled_simulated(redthroat):
-    assert all((case.basis == "simulated") == bool(case.model.ages) for case in redthroat.values())
+    assert all((case.basis == "simulated") == bool(case.model.compositions) for case in redthroat.values())
 
 
 def test_a_final_year_cuts_every_table_the_deviations_and_the_shift(tmp_path):
     section = {"recruitment": {"deviation_years": "2000-", "sd": 0.5}, "vulnerability_shift": {"year": 2015}}
-    model = age_cases(lib.load(plain_stock(tmp_path, with_ages=True, **section), 2012))[""].model
+    model = model_of(lib.load(plain_stock(tmp_path, with_ages=True, **section), 2012), "age_structured")
     keys = [parameter.key for parameter in model.parameters()]
     assert keys[-1] == "log_deviation.2012"
     assert "shifted_age50" not in keys
-    assert model.ages.samples["year"].max() == model.index["year"].max() == model.years[-1] == 2012
+    assert model.compositions[0].samples["year"].max() == model.index.rows["year"].max() == model.years[-1] == 2012
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def the_problem(folder, **options):
         ),
         ("catch.csv", "2003,", "2002,", "catch.csv, row 4, column year: year 2002 is repeated from row 3"),
         ("catch.csv", "2003,", "2003,-", "catch.csv, row 4, column catch_t: '-375' is negative"),
-        ("catch.csv", "2025,350\n", "", "index.csv, row 26, column year: there are data for 2025"),
+        ("catch.csv", "2024,339\n2025,350\n", "", "index.csv, row 26, column year: there are data for 2025"),
         ("index.csv", "index\n", "index\n2000,0\n", "index.csv, row 2, column index: '0' is zero"),
         (
             "assessment.yml",

@@ -97,13 +97,6 @@ def test_charts_combine_with_altairs_operators():
     assert not marks(chart | chart, "symbol")
 
 
-def test_a_specification_can_still_be_read_changed_and_drawn_as_a_dictionary():
-    chart = charts.curves(ROWS, "Year", Y)
-    assert [row["y"] for row in chart["data"]["values"]] == ROWS[Y].tolist()
-    narrow = chart | {"width": 100}
-    assert max(point["x"] for point in marks(narrow, "line")) < 100
-
-
 def test_a_notebook_needs_no_network_to_show_a_chart():
     shown = EXAMPLES["curves"]().properties(title="Mine")._repr_mimebundle_()
     assert shown["application/vnd.vegalite.v5+json"]["title"] == "Mine"

@@ -3,6 +3,7 @@ import json
 import re
 
 import numpy as np
+import one_stock
 import pandas as pd
 import pypdf
 import pytest
@@ -154,3 +155,31 @@ def test_no_published_byte_holds_a_withheld_figure(tmp_path):
     assert "Withheld" in public[out / "html/stock/tables/reproduction_comparison.csv"]
     for name in ("pdf/stock.pdf", "html/stock/summary.html", "html/stock/standardisation.html"):
         assert "North in 2005" in " ".join(public[out / name].split())
+
+
+def test_a_models_chapters_publish_neither_a_withheld_index_nor_its_residual(tmp_path):
+    rates = one_stock.index().set_index("year")["index"]
+    rows = pd.DataFrame(itertools.product(rates.index, "ABC", (0.9, 1.1)), columns=["year", "vessel", "luck"])
+    rows["catch_kg"] = 100 * rows.pop("luck") * rates[rows["year"]].to_numpy()
+    tables = {"index": None, "logbook": rows[(rows["year"] != 2019) | (rows["vessel"] == "A")]}
+    settings = {
+        "standardisation": {"fisher": "vessel"},
+        "diagnostics": {"jitters": 0, "profile_points": 0, "peels": 2, "self_tests": 0, "mcmc_draws": 0},
+    }
+    chapters = ["standardisation", "diagnostics"]
+    folder = one_stock.folder_for(tmp_path / "stock", "surplus_production", tables, chapters=chapters, **settings)
+    stored = build(folder, tmp_path / "out", only=["diagnostics"], with_pdf=False, jobs=1)["stock"]
+
+    def years_drawn(chapter, name):
+        (figure,) = (block for block in chapter.blocks("figure") if block["name"] == name)
+        drawn = pd.DataFrame(*figure["spec"]["datasets"].values())
+        return set(drawn.loc[drawn["layer"] == "point", "x"])
+
+    by_name = {chapter.name: chapter for chapter in stored.chapters}
+    for chapter, name in (
+        ("surplus_production", "index"),
+        ("diagnostics", "residuals_surplus_production_index"),
+        ("diagnostics", "hindcasts_surplus_production"),
+    ):
+        assert years_drawn(by_name[chapter], name) - years_drawn(by_name[chapter].public(), name) == {2019}
+    assert "surplus_production.catchability" not in stored.results

@@ -6,25 +6,25 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from evaluated import model_of
 from scipy import stats
 from test_age_structured import TRUTH, plain_model
 
 import lib
 from lib import Evaluation, Parameter, fit
+from lib.diagnostics import refits, retrospective
+from lib.diagnostics.residuals import runs_test
 from lib.estimation import mcmc
 from lib.estimation.replicates import generators
 from lib.inputs.settings.analyses import ReleaseSettings
-from lib.management import projections
-from lib.models import diagnostics, retrospective
-from lib.models.production_cases import production_cases
+from lib.management import draws, projections
 from lib.models.protocol import fit_model, values_at
-from lib.report.scorecard import Diagnosis
+from lib.population.dynamics import Fishing
 
 
 def diagnosis_of(folder, *overrides):
-    assessment = lib.load(folder, overrides=["diagnostics={mcmc_draws: 0, self_tests: 0, jitters: 4}", *overrides])
-    case = production_cases(assessment)[""]
-    return Diagnosis(assessment, "surplus_production", case, fit_model(case.model))
+    overrides = ["diagnostics={mcmc_draws: 0, self_tests: 0, jitters: 4}", *overrides]
+    return lib.fit_assessment(folder, overrides=overrides).diagnose()
 
 
 def failures(diagnosis):
@@ -42,7 +42,7 @@ def test_the_runs_test_matches_counting_every_order():
 
     residuals = np.array([1, 2, 1, -1, -3, -1, -2, 2, -1.0])
     orders = [[i in chosen for i in range(9)] for chosen in itertools.combinations(range(9), 4)]
-    assert diagnostics.runs_test(residuals) == pytest.approx(np.mean([runs(order) <= 4 for order in orders]))
+    assert runs_test(residuals) == pytest.approx(np.mean([runs(order) <= 4 for order in orders]))
 
 
 def test_a_sound_fit_passes_and_an_index_that_drifts_fails(stock):
@@ -66,13 +66,13 @@ def test_two_indices_that_disagree_show_a_conflict(stock):
 
 def test_peels_and_hindcasts_equal_fits_to_shorter_data(stock):
     diagnosis = diagnosis_of(stock)
-    full_t, observed = diagnosis.fit.value("biomass_t"), diagnosis.case.model.index.set_index("year")["index"]
+    full_t, observed = diagnosis.biomass_t, diagnosis.model.index.rows.set_index("year")["index"]
     differences, errors, naive = [], [], []
     for year in range(2024, 2019, -1):
-        shorter = fit_model(production_cases(lib.load(stock, year))[""].model)
-        next_start_t = shorter.value("biomass_t")[-1]
+        shorter = lib.fit_assessment(stock, final_year=year)
+        next_start_t = shorter.value("biomass_t")
         differences.append(next_start_t / full_t[year + 1 - 2001] - 1)
-        errors.append(abs(np.log(observed[year + 1] / (shorter.value("catchability_per_t")[0] * next_start_t))))
+        errors.append(abs(np.log(observed[year + 1] / (shorter.value("catchability") * next_start_t))))
         naive.append(abs(np.log(observed[year + 1] / observed[year])))
     assert retrospective.mohns_rho(full_t, diagnosis.peels) == pytest.approx(np.mean(differences), abs=1e-7)
     assert retrospective.mase(retrospective.all_hindcasts(diagnosis.peels)) == pytest.approx(
@@ -85,7 +85,7 @@ def test_jitters_find_a_better_minimum():
         lambda v: Evaluation({"": 1e5 * (v["x"] ** 2 - 0.01) ** 2 + v["x"]}), [Parameter("x", 0.1, -0.5, 0.5)]
     )
     trapped = replace(trapped, point=np.array([0.1]))
-    assert diagnostics.jitter(trapped, generators(0, "", 20)).min() == pytest.approx(-0.2, abs=0.001)
+    assert refits.jitter(trapped, generators(0, "", 20)).min() == pytest.approx(-0.2, abs=0.001)
 
 
 def test_mcmc_matches_a_known_posterior_and_repeats():
@@ -107,13 +107,14 @@ def test_mcmc_matches_a_known_posterior_and_repeats():
 
 
 def test_a_production_projection_by_hand(stock):
-    model = production_cases(lib.load(stock))[""].model
-    fitted, shares = fit_model(model), pd.Series({"": 1.0})
-    r, k_t, biomass_t = fitted.value("r"), fitted.value("k_t"), fitted.value("biomass_t")[-1]
+    model = model_of(lib.load(stock), "surplus_production")
+    fitted = fit_model(model)
+    r, k_t, biomass_t = fitted.value("r"), fitted.value("k_t"), lib.fit_assessment(stock).value("biomass_t")
     for _ in range(10):
         biomass_t += r * biomass_t * (1 - biomass_t / k_t) - 450
     steady, ruinous = (
-        projections.project(model, fitted, fitted.point[None], np.empty((1, 0)), c, shares, 10) for c in (450, 2000)
+        projections.project(model, fitted, fitted.point[None], np.empty((1, 0)), np.full((10, 1), c))
+        for c in (450, 2000)
     )
     assert (steady.depletion[0, -1], steady.untaken[0]) == pytest.approx((biomass_t / k_t, 0))
     assert ruinous.untaken[0] > 0.5
@@ -123,15 +124,20 @@ def test_a_production_projection_by_hand(stock):
 def test_projections_carry_both_kinds_of_uncertainty(tmp_path):
     model = plain_model(tmp_path, recruitment={"sd": 0.5})
     model = model.simulate(values_at(model.parameters(), TRUTH), np.random.default_rng(0))
-    fitted, shares, rngs = fit_model(model), pd.Series({"": 1.0}), generators(0, "", 600)
-    points, _ = projections.draw_parameters(fitted, rngs)
+    fitted, rngs = fit_model(model), generators(0, "", 600)
+    points, _ = draws.draw_parameters(fitted, rngs)
     noise = np.array([rng.normal(size=model.noise_count(15)) for rng in rngs])
-    depletion = projections.project(model, fitted, points, noise, 100, shares, 15).depletion
-    assert depletion[:, 29].std() == pytest.approx(fitted.se("depletion", -1), rel=0.1)
-    deviations = dict(zip(range(2020, 2035), 0.5 * noise[7], strict=True))
-    catch_t = pd.concat([model.catch_t, pd.DataFrame({"": 100.0}, range(2020, 2035))])
-    values = values_at(fitted.parameters, {"unfished_recruits": np.exp(points[7, 0])})
-    np.testing.assert_allclose(depletion[7], model.run(values, catch_t, deviations).depletion("spawning"))
+    depletion = projections.project(model, fitted, points, noise, np.full((15, 1), 100.0)).depletion
+    latest = model.depletion(fitted.objective.evaluation.run)[-1]
+    assert depletion[:, 29].std() == pytest.approx(fitted.se_of(latest), rel=0.1)
+
+    run = model.run(values_at(fitted.parameters, {"unfished_recruits": np.exp(points[7, 0])}))
+    numbers, by_hand = run.final_state.copy(), []
+    for year, deviation in enumerate(0.5 * noise[7], 2020):
+        numbers[0] *= np.exp(deviation)
+        happened, numbers = run.dynamics.step(numbers, Fishing(year, np.full((1, 1), 100.0)), 1.0)
+        by_hand.append((happened.biomass_t / happened.unfished_t).item())
+    np.testing.assert_allclose(depletion[7], [*model.depletion(run), *by_hand])
 
 
 def test_draws_stay_in_a_curved_valley():
@@ -139,11 +145,11 @@ def test_draws_stay_in_a_curved_valley():
         return Evaluation({"": (values["x"] ** 2 + (10 * (values["y"] - values["x"] ** 2)) ** 2) / 2})
 
     fitted = fit(banana, [Parameter("x", 0.5), Parameter("y", 0.5)])
-    points, rejected = projections.draw_parameters(fitted, generators(0, "", 300))
+    points, rejected = draws.draw_parameters(fitted, generators(0, "", 300))
     x, y = points.T
     assert abs(y - x**2).max() < 0.38
-    assert projections.plausible_share(fitted) == pytest.approx(300 / (300 + rejected), abs=0.1)
-    assert projections.plausible_share(fitted) < projections.ENOUGH_PLAUSIBLE
+    assert draws.plausible_share(fitted) == pytest.approx(300 / (300 + rejected), abs=0.1)
+    assert draws.plausible_share(fitted) < draws.ENOUGH_PLAUSIBLE
 
 
 def test_release_mortality_of_leigh_et_al_2006():

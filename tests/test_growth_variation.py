@@ -6,20 +6,21 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import write_folder
+from evaluated import assert_gradient_matches_finite_differences, model_of, reported
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 import lib
 from lib.biology.individual_growth import IndividualGrowth, quantile_quadrature
-from lib.estimation.objective import Objective
+from lib.estimation.likelihoods import bounded_variance
 from lib.inputs.errors import InputError
-from lib.models import variation_dynamics
+from lib.management.projections import project
 from lib.models.protocol import fit_model, values_at
-from lib.models.variation_cases import fit_case, variation_cases
-from lib.models.variation_likelihoods import AgedSamples, bounded_normal, self_weighted
+from lib.models.registry import cases_of
+from lib.observations.composition_likelihoods import Multinomial, SelfWeighted
+from lib.observations.compositions import AGE_AT_LENGTH, Compositions
 from lib.publish.checks import check
-from lib.report import variation_results
 
 YEARS = np.arange(2001, 2011)
 CATCH_T = (
@@ -62,7 +63,7 @@ def stock(folder, tables=None, overrides=(), final_year=None, **changes):
 
 
 def at_truth(assessment):
-    model = variation_cases(assessment)[""].model
+    model = model_of(assessment, "growth_variation")
     return model, values_at(model.parameters(), {})
 
 
@@ -144,13 +145,13 @@ def individual_fish(rng):
 
 def test_individual_fish_give_the_same_biomass_and_catch_at_age_and_length(tmp_path):
     model, values = at_truth(stock(tmp_path, quadrature_points=400))
-    history = model.run(model.population(values), model.fleets.catch_t, {})
-    assert list(model.fleets.catch_t) == ["net", "rod"]
-    assert 0.4 < history.wanted_rate.max() < 0.8
+    run = model.run(values)
+    assert model.gears.fleets.names == ["rod", "net"]
+    assert 0.4 < model.fishing_rate(run).max() < 0.8
     last = pd.DataFrame({"year": YEARS[-1:], "fleet": "rod"})
-    landed = model.landable(history, model.by_length(values, EDGES_CM), last)[0][0]
-    landed *= history.wanted_rate[-1] * history.shares[-1, 1]
-    expected = history.spawning_t, history.landable_t[:, ::-1], landed.sum(axis=1), landed.sum(axis=0)
+    landed = replace(model, edges_cm=EDGES_CM).landable(run, last)[0] * run.years[YEARS[-1]].rate[0]
+    landable_t = run.stacked("landable_t", YEARS)
+    expected = model.biomass_t(run), landable_t, landed.sum(axis=1), landed.sum(axis=0)
 
     runs = [individual_fish(np.random.default_rng(seed)) for seed in range(30)]
     for own, drawn in zip(expected, map(np.array, zip(*runs, strict=True)), strict=True):
@@ -161,27 +162,25 @@ def test_individual_fish_give_the_same_biomass_and_catch_at_age_and_length(tmp_p
 
 def test_msy_is_the_greatest_catch_that_can_be_kept_up(tmp_path):
     model, values = at_truth(stock(tmp_path))
-    population, derived = model.population(values), model.evaluate(values).derived
-    fishing = model.run(population, model.fleets.catch_t, {})
-    gear, shares = fishing.gears[-1], fishing.shares[-1]
+    outcome = model.evaluate(values)
+    stock_now, shares, derived = outcome.run.dynamics, model.present_shares(outcome.run), reported(model, outcome)
     best = optimize.minimize_scalar(
-        lambda rate: -variation_dynamics.equilibrium(population, gear, shares, np.array(rate))[0], bounds=(0, 0.95)
+        lambda rate: -stock_now.equilibrium(np.array([[rate]]), shares).landed_t.item(), bounds=(0, 0.95)
     )
     assert (derived["msy_t"], derived["msy_harvest_rate"]) == pytest.approx((-best.fun, best.x), rel=1e-3)
 
-    steady = variation_dynamics.run(
-        population, np.tile(gear, (150, 1)), np.tile([0.5, 0.6], (150, 1)), [1.0] * 150, 0.8
-    )
-    landed_t, spawning_t = variation_dynamics.equilibrium(population, gear, steady.shares[-1], steady.wanted_rate[-1])
-    assert (landed_t, spawning_t) == pytest.approx((1.1, steady.spawning_t[-1]), rel=1e-6)
+    last = model.run(values, np.full((150, 1), 1.1)).years[2160]
+    steady = stock_now.equilibrium(last.rate.sum(axis=0)[None], last.shares[:, None])
+    assert (steady.landed_t.item(), steady.biomass_t.item()) == pytest.approx((1.1, last.spawning_t), rel=1e-6)
 
 
-def test_a_forecast_continues_the_history_and_says_what_cannot_be_taken(tmp_path):
+def test_a_projection_continues_the_history_and_says_what_cannot_be_taken(tmp_path):
     model, values = at_truth(stock(tmp_path))
-    outcomes = [model.forecast(values, pd.DataFrame({"": t}, range(2011, 2051)), np.empty(0)) for t in (0.0, 0.5, 50.0)]
-    assert outcomes[0][0][:10] == pytest.approx(model.evaluate(values).derived["depletion"])
-    assert (outcomes[0][0][-1], outcomes[1][1]) == pytest.approx((1, 0), abs=1e-6)
-    assert outcomes[2][1] > 0.9
+    fitted, nothing = fit_model(model), np.empty((1, 0))
+    closed, light, ruinous = (project(model, fitted, nothing, nothing, np.full((40, 1), t)) for t in (0.0, 0.5, 50.0))
+    assert closed.depletion[0, :10] == pytest.approx(model.depletion(model.run(values)))
+    assert (closed.depletion[0, -1], light.untaken[0]) == pytest.approx((1, 0), abs=1e-6)
+    assert ruinous.untaken[0] > 0.9
 
 
 def test_a_catch_beyond_the_greatest_harvest_rate_gives_no_estimates(tmp_path):
@@ -190,31 +189,35 @@ def test_a_catch_beyond_the_greatest_harvest_rate_gives_no_estimates(tmp_path):
 
 
 def test_fishing_takes_the_long_fish_of_a_year_class(tmp_path):
-    case = fit_case(variation_cases(stock(tmp_path))[""])
-    shares = variation_results.survivors(case, 2004).query("Age == 2").pivot(index="Length (cm)", columns="Stock")
-    alive = shares["Share (%)", "As fished"] / shares["Share (%)", "Without fishing"]
-    escape = 1 - case.fit.value("harvest_rate")
+    result = lib.fit_assessment(stock(tmp_path, final_year=2006))
+    survivors = result.frame("survivors")
+    escape = 1 - result.frame("harvest_rate").set_index("year")["value"]
+    assert survivors.attrs["title"] == f"Lengths before the {escape.idxmin() + 1} season"
+    shares = survivors.query("age == 2").pivot(index="length_cm", columns="stock", values="value")
+    alive = shares["As fished"] / shares["Without fishing"]
     assert alive.loc[:26].iloc[-1] == pytest.approx(1, abs=0.02)
-    assert alive.loc[44:].iloc[0] == pytest.approx(escape[2], abs=0.03)
+    assert alive.loc[44:].iloc[0] == pytest.approx(escape.min(), abs=0.03)
 
 
 def test_a_variance_at_its_bound_is_lifted_by_a_tenth():
-    variances = [bounded_normal(9 * estimate, 10, 1.0, 100.0)[1] for estimate in (0, 1, 30, 1e4)]
+    variances = [bounded_variance(estimate, 1.0, 100.0) for estimate in (0, 1, 30, 1e4)]
     assert variances == pytest.approx([1.01, 1.1, 30, 100], abs=2e-3)
 
 
 def test_the_effective_size_recovers_that_of_clustered_samples_and_keeps_its_bounds():
     share = np.full((2000, 20), 0.05)
-    counts = 5.0 * np.random.default_rng(1).multinomial(200, share)  # schools of five alike
-    assert stats.hmean(self_weighted(counts, share, 1.0, 1000.0)[1]) == pytest.approx(200, rel=0.05)
-    sizes = self_weighted(counts, share, 150.0, 250.0)[1]
+    observed = np.random.default_rng(1).multinomial(200, share) / 200
+    fish = np.full(2000, 1000.0)  # in schools of five alike
+    assert stats.hmean(SelfWeighted()(observed, fish, share).effective_size) == pytest.approx(200, rel=0.05)
+    sizes = SelfWeighted(least_fish=150, greatest_fish=250)(observed, fish, share).effective_size
     assert (sizes.min(), sizes.max()) == (150, 250)
 
 
 def test_coarse_classes_follow_the_fish_that_were_aged():
-    cells = pd.DataFrame({"year": 2000, "fleet": "rod", "bin": [0, 1], "coarse": 0})
-    _, derived = AgedSamples(cells, np.array([[1.0, 0], [3, 6]])).evaluate(np.array([[9e6, 1e6], [2e3, 8e3]]))
-    assert derived["age_share"][0] == pytest.approx([0.27, 0.73], abs=1e-4)
+    samples, counts, ages = pd.DataFrame({"fleet": ["rod"] * 2}), np.array([[1.0, 0], [3, 6]]), np.arange(2)
+    data = Compositions(AGE_AT_LENGTH, samples, counts, ages, ages, Multinomial(), groups=np.zeros(2, int))
+    (score,) = data.expected(np.array([[9e6, 1e6], [2e3, 8e3]])).score.negative_log_likelihood
+    assert score == pytest.approx(10 * stats.entropy([0.4, 0.6], [0.27, 0.73]))
 
 
 @pytest.mark.parametrize(
@@ -233,15 +236,15 @@ def test_another_stock_is_recovered_from_starts_that_its_data_give(tmp_path, cha
     index = pd.DataFrame({"year": YEARS, "index": np.random.default_rng(1).lognormal(size=len(YEARS))})
     tables = {"index": index, "lengths": lengths, "age_at_length": lengths.assign(age_years=1, fish=10)}
     source, values = at_truth(stock(tmp_path, tables, fit_index=True, **changes))
-    derived, rng = source.evaluate(values).derived, np.random.default_rng(1)
+    outcome, rng = source.evaluate(values), np.random.default_rng(1)
+    index = source.index.rows.assign(index=outcome.index.expected * rng.lognormal(0, 0.1, len(YEARS)))
+    predicted = zip(source.compositions, outcome.compositions, strict=True)
+    free = {"parameters": {"compensation": source.settings.parameters["compensation"]}}
     model = replace(
         source,
-        settings=source.settings.model_copy(
-            update={"parameters": {"compensation": source.settings.parameters["compensation"]}}
-        ),
-        index=source.index.assign(index=derived["expected_index"] * rng.lognormal(0, 0.1, len(YEARS))),
-        lengths=source.lengths.simulate(derived["length_share"], np.full(20, 840), rng),
-        ages=source.ages.simulate(derived["cell_age_share"], rng),
+        settings=source.settings.model_copy(update=free),
+        index=replace(source.index, rows=index),
+        compositions=tuple(data.drawn(prediction.share, data.fish, rng) for data, prediction in predicted),
     )
     fitted = fit_model(model)
     assert fitted.reason == ""
@@ -251,7 +254,7 @@ def test_another_stock_is_recovered_from_starts_that_its_data_give(tmp_path, cha
 
 @pytest.fixture(scope="module")
 def tailor():
-    return variation_cases(lib.load("tailor-2017"))
+    return cases_of(lib.load("tailor-2017"), "growth_variation")
 
 
 def test_the_full_fit_converges_and_recovers_growth_and_mortality(tailor):
@@ -259,26 +262,24 @@ def test_the_full_fit_converges_and_recovers_growth_and_mortality(tailor):
     assert fitted.converged
     assert fitted.verdict.positive_definite
     assert fitted.verdict.max_gradient < 1e-4
-    assert len(fitted.value("deviation")) == 62
-    assert fitted.value("deviation").sum() == pytest.approx(0, abs=1e-9)
+    assert len(fitted.value("log_deviation")) == 62
+    assert fitted.value("log_deviation").sum() == pytest.approx(0, abs=1e-5)
     for key in ("k_per_year", "sd_age0_cm", "sd_asymptote_cm", "natural_mortality"):
         assert abs(fitted.value(key) - truth[key]) < 3 * fitted.se(key) < 0.06 * truth[key]
 
 
 def test_the_gradient_is_right_where_lengths_are_negative(tailor):
     model, truth = tailor[""].model, {p.key: p.start for p in tailor["published"].model.parameters()}
-    objective, young = Objective(model.evaluate, model.parameters()), np.zeros(1)
+    young = np.zeros(1)
     assert model.growth(truth).later_length(young, young, model.quadrature[0])[0].min() < -10
-    point, direction = objective.space.point(truth), np.random.default_rng(1).normal(size=len(objective.space.free))
-    slope = (objective(point + 1e-6 * direction)[0] - objective(point - 1e-6 * direction)[0]) / 2e-6
-    assert objective(point)[1] @ direction == pytest.approx(slope, rel=1e-5)
+    assert_gradient_matches_finite_differences(model, truth, np.random.default_rng(1))
 
 
 def test_a_final_year_cuts_the_samples_deviations_and_size_limits():
-    model = variation_cases(lib.load("tailor-2017", 2005).with_case("growth_variation", ""))[""].model
-    ends = model.lengths.samples["year"].max(), model.ages.cells["year"].max(), model.deviation_years[-1]
+    model = model_of(lib.load("tailor-2017", 2005), "growth_variation")
+    ends = (*(data.samples["year"].max() for data in model.compositions), model.deviation_years[-1])
     assert ends == (2005, 2005, 2005)
-    assert model.fleets.limits_cm["qld_recreational"] == pytest.approx(
+    assert model.gears.limits_cm["qld_recreational"] == pytest.approx(
         {0: 0, 1914: 22.6406, 1957: 27.1923, 1977: 0, 1990: 26.7622}, abs=1e-4
     )
 
@@ -296,7 +297,7 @@ def test_a_posterior_is_quoted_only_from_chains_that_pass(book):
 @pytest.mark.parametrize(
     ("lengths", "changes", "message"),
     [
-        (LENGTHS, {"weight": None}, "this model needs weight"),
+        (LENGTHS, {"weight": None}, "model needs weight"),
         (LENGTHS, {"all_vulnerable_age": 9}, "cannot be above oldest_age"),
         (LENGTHS, {"discards": None}, "a size limit needs the share"),
         (LENGTHS, {"dome_shaped": ["nets"]}, "no fleet has the curve 'nets'"),

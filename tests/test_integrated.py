@@ -7,24 +7,35 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import shared_file
+from evaluated import at, model_of, reported
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
 
 import lib
+from lib.biology import length_at_age
 from lib.catch.history import catch_history
 from lib.inputs.errors import InputError
 from lib.inputs.locations import REFERENCE_CASE
-from lib.models import integrated_dynamics
-from lib.models.compositions import AGES, LENGTHS, Compositions
-from lib.models.integrated_cases import Francis, integrated_cases, profile_fixed_value
+from lib.management.projections import project
+from lib.models.cases import FrancisTuning
 from lib.models.protocol import fit_model, values_at
+from lib.observations.composition_likelihoods import Multinomial
+from lib.observations.compositions import AGE_AT_LENGTH, LENGTHS, Compositions
+from lib.observations.francis import francis_weights
+from lib.population.dynamics import Fishing
+from lib.population.fishing import Continuous, Season
+from lib.population.fleets import Gear
 from lib.publish.checks import check
-from lib.report.other_programs import OURS, THEIRS, Comparison, stored
+from lib.report.stock_synthesis import OURS, THEIRS, Comparison, stored
 
 
 def reference(*overrides, folder=REFERENCE_CASE, final_year=None):
-    return integrated_cases(lib.load(folder, final_year, [f"integrated.{line}" for line in overrides]))[""].model
+    return model_of(lib.load(folder, final_year, [f"integrated.{line}" for line in overrides]), "integrated")
+
+
+def fitted_reference(*overrides, folder=REFERENCE_CASE):
+    return lib.fit_assessment(folder, "integrated", overrides=[f"integrated.{line}" for line in overrides])
 
 
 def edited(tmp_path, **changes):
@@ -42,7 +53,15 @@ def compared():
 @pytest.fixture(scope="module")
 def evaluate(compared):
     """A model at the reference case's estimates."""
-    return lambda model: model.evaluate(values_at(model.parameters(), compared.fit.end_point))
+    return lambda model: at(model, compared.result.fit.end_point)
+
+
+def lengths_cm(model, outcome, time):
+    """The mean and standard deviation of length at age, at a time of year."""
+    frame = model.frame
+    return length_at_age.mean_and_sd_cm(
+        outcome.run.values, frame.ages[-1], model.settings.reference_age, frame.edges_cm[0], time
+    )
 
 
 def test_the_reference_data_are_unchanged():
@@ -53,43 +72,43 @@ def test_the_reference_data_are_unchanged():
 
 def test_the_fit_agrees_with_stock_synthesis(compared):
     differences = {key: difference for key, _, _, difference, _, _ in compared.checks()}
-    assert len(compared.fit.point) == len(compared.parameters[0]) == 30
-    assert compared.fit.negative_log_likelihood == pytest.approx(934.781324, abs=0.01)
+    assert len(compared.result.fit.point) == len(compared.parameters[0]) == 30
+    assert compared.result.fit.negative_log_likelihood == pytest.approx(934.781324, abs=0.01)
     assert max(differences[key] for key in ("parameters", "parameter_errors", "derived_errors")) < 2
     assert max(differences[key] for key in ("spawning_biomass", "reference_points", "forecast")) < 0.1
     np.testing.assert_allclose(compared.likelihood[OURS], compared.likelihood[THEIRS], atol=0.002)
 
 
-def test_schedules_and_fleets_agree_with_stock_synthesis(compared):
-    fit, at_age = compared.fit, stored("at_age")
-    for ours, theirs in {
-        "length_start_cm": "length_start",
-        "length_mid_cm": "length_mid",
-        "sd_mid_cm": "sd_mid",
-    }.items():
-        np.testing.assert_allclose(fit.value(ours), at_age[theirs], rtol=1e-4)
-    np.testing.assert_allclose(1000 * fit.value("spawning_at_age_t"), at_age["mature_weight"], rtol=1e-4)
-    np.testing.assert_allclose(fit.value("selectivity_at_age").T, at_age.filter(like="sel_"), rtol=1e-3, atol=1e-7)
-    np.testing.assert_allclose(fit.value("expected_index"), stored("index_fit")["predicted"], rtol=1e-4)
-    by_fleet = stored("time_series")[[f"f_{name}" for name in compared.model.fleets.landed_t]]
-    np.testing.assert_allclose(fit.value("fishing_mortality_by_fleet"), by_fleet, rtol=1e-4)
+def test_schedules_and_fleets_agree_with_stock_synthesis(evaluate):
+    model, theirs = reference(), stored("at_age")
+    outcome = evaluate(model)
+    ours = outcome.run.dynamics.at_age
+    np.testing.assert_allclose(lengths_cm(model, outcome, 0)[0], theirs["length_start"], rtol=1e-4)
+    np.testing.assert_allclose(ours.mid_year_cm, theirs["length_mid"], rtol=1e-4)
+    np.testing.assert_allclose(ours.mid_year_sd_cm, theirs["sd_mid"], rtol=1e-4)
+    np.testing.assert_allclose(1000 * outcome.run.dynamics.spawning_t.ravel(), theirs["mature_weight"], rtol=1e-4)
+    np.testing.assert_allclose(ours.selected.T, theirs.filter(like="sel_"), rtol=1e-3, atol=1e-7)
+    np.testing.assert_allclose(outcome.index.expected, stored("index_fit")["predicted"], rtol=1e-4)
+    by_fleet = stored("time_series")[[f"f_{name}" for name in model.fleets.landed_t]]
+    np.testing.assert_allclose(reported(model, outcome)["fishing_mortality_by_fleet"], by_fleet, rtol=1e-4)
 
 
 def test_the_comparison_notices_another_model(compared):
-    other = replace(compared, fit=fit_model(reference("natural_mortality=0.302")))
+    other = Comparison(fitted_reference("natural_mortality=0.302"))
     failed = {key for key, _, _, difference, limit, _ in other.checks() if difference > limit}
     assert {"likelihood", "parameters", "spawning_biomass", "reference_points"} <= failed
 
 
 def test_the_error_of_msy_matches_finite_differences(compared):
-    fit, space = compared.fit, compared.fit.objective.space
-    gradient = fit.objective.inputs.program(fit.objective.quantities["msy_t"]).jacobian(fit.point)
-    step = fit.verdict.covariance @ gradient / fit.se("msy_t")  # one standard error, in the direction that matters
+    result, model = compared.result, reference()
+    fit, space, se_t = result.fit, result.fit.objective.space, result.frame("msy_t")["se"].item()
+    gradient = fit.objective.inputs.program(result.quantities["msy_t"].values).jacobian(fit.point)
+    step = fit.verdict.covariance @ gradient / se_t  # one standard error, in the direction that matters
 
     def msy_t(point):
-        return compared.model.evaluate(space.gather(space.elements(point))).derived["msy_t"]
+        return reported(model, model.evaluate(space.gather(space.elements(point))))["msy_t"]
 
-    assert (msy_t(fit.point + step / 10) - msy_t(fit.point - step / 10)) * 5 == pytest.approx(fit.se("msy_t"), rel=1e-3)
+    assert (msy_t(fit.point + step / 10) - msy_t(fit.point - step / 10)) * 5 == pytest.approx(se_t, rel=1e-3)
 
 
 @given(st.lists(st.floats(0.001, 0.9), min_size=1, max_size=3), st.floats(0.03, 1.2), st.integers(0, 1000))
@@ -99,8 +118,8 @@ def test_the_catch_equation_gives_back_the_fishing_mortality(rates, mortality, s
     weight_t, numbers = selectivity * (1 + ages), rng.lognormal(-mortality * ages, 0.5)
     total = mortality + rates @ selectivity
     catch_t = rates * (weight_t @ (numbers * (1 - np.exp(-total)) / total))
-    schedules = integrated_dynamics.Schedules(mortality, 1.0, 4.0, ages, selectivity, weight_t)
-    solved, _ = integrated_dynamics.CatchEquation(schedules, np.arange(len(rates))).solve(numbers, catch_t)
+    gear = Gear(*(own[..., None, None] for own in (selectivity, selectivity, weight_t)))
+    solved = Season(Continuous(gear, mortality), numbers[:, None, None], Fishing(None, catch_t[:, None])).rate[:, 0]
     np.testing.assert_allclose(solved, rates, rtol=2e-4)
 
 
@@ -111,7 +130,8 @@ def test_a_catch_that_the_stock_cannot_supply_is_not_determined():
 
 def test_dead_discards_act_as_catch_but_are_not_yield(evaluate):
     ratios = [f"fleets.{name}.dead_discard_ratio=0.1" for name in ("charter", "commercial", "recreational")]
-    discarding, landing = (evaluate(reference(*lines)).derived for lines in (ratios, ["catch_multiplier={1946: 1.1}"]))
+    models = reference(*ratios), reference("catch_multiplier={1946: 1.1}")
+    discarding, landing = (reported(model, evaluate(model)) for model in models)
     np.testing.assert_allclose(discarding["biomass_t"], landing["biomass_t"])
     assert discarding["msy_t"] == pytest.approx(landing["msy_t"] / 1.1)
 
@@ -119,16 +139,18 @@ def test_dead_discards_act_as_catch_but_are_not_yield(evaluate):
 def test_sex_change_matches_two_sexes_followed_apart(evaluate):
     change = "sex_change={female_asymptote: 0.4, age_years: 5, rate_per_year: 1.5, male_spawning_share: 0.25}"
     model = reference(change, "recruitment.deviation_years=null")
-    derived = evaluate(model).derived
+    outcome = evaluate(model)
+    derived, at_age = reported(model, outcome), outcome.run.dynamics.at_age
     female = 0.4 + 0.6 / (1 + np.exp(1.5 * (np.arange(21) - 5)))
     changing = np.append(1 - female[1:] / female[:-1], 0)
-    mature_t = derived["weight_start_t"] * np.array([0, 0.75, 0.88, 0.95, 0.98, 0.99, *[1] * 15])
-    sexes = derived["numbers"][0] * np.array([female, 1 - female])
+    weight_t = length_at_age.length_key(*lengths_cm(model, outcome, 0), model.frame.edges_cm) @ model.frame.weight_t
+    mature_t = weight_t * np.array([0, 0.75, 0.88, 0.95, 0.98, 0.99, *[1] * 15])
+    sexes = outcome.run.dynamics.unfished.ravel() * np.array([female, 1 - female])
     unfished_t, unfished_recruits = [1, 0.25] @ sexes @ mature_t, sexes[:, 0].copy()
     for year, rate in enumerate(derived["fishing_mortality"]):
         assert [1, 0.25] @ sexes @ mature_t == pytest.approx(derived["biomass_t"][year])
-        assert sexes[1] @ mature_t == pytest.approx(derived["mature_male_biomass_t"][year])
-        sexes = sexes * np.exp(-0.3 - rate * derived["selectivity_at_age"][0])
+        assert sexes[1] @ mature_t == pytest.approx(derived["mature_biomass_t"][year, 1])
+        sexes = sexes * np.exp(-0.3 - rate * at_age.selected[0])
         sexes += np.outer([-1, 1], sexes[0] * changing)
         sexes = np.column_stack([[0, 0], sexes[:, :-2], sexes[:, -2:].sum(axis=1)])
         spawning_t = [1, 0.25] @ sexes @ mature_t
@@ -136,15 +158,18 @@ def test_sex_change_matches_two_sexes_followed_apart(evaluate):
 
 
 def test_maturity_at_length_by_hand(evaluate):
-    derived = evaluate(reference("maturity={at_age: null, length50_cm: 28, length95_cm: 40}")).derived
-    lengths_cm = np.random.default_rng(1).normal(derived["length_start_cm"][2], derived["sd_start_cm"][2], 200_000)
-    mature_kg = 1.21105e-4 * lengths_cm**2.42 / (1 + 19 ** (-(lengths_cm - 28) / 12))
-    assert 1000 * derived["spawning_at_age_t"][2] == pytest.approx(mature_kg.mean(), rel=0.01)
+    model = reference("maturity={at_age: null, length50_cm: 28, length95_cm: 40}")
+    outcome = evaluate(model)
+    mean_cm, sd_cm = lengths_cm(model, outcome, 0)
+    drawn_cm = np.random.default_rng(1).normal(mean_cm[2], sd_cm[2], 200_000)
+    mature_kg = 1.21105e-4 * drawn_cm**2.42 / (1 + 19 ** (-(drawn_cm - 28) / 12))
+    assert 1000 * outcome.run.dynamics.at_age.mature_t[2] == pytest.approx(mature_kg.mean(), rel=0.01)
 
 
 def test_bias_adjustment_and_later_deviations_scale_the_recruits(evaluate):
     def strength(*lines):
-        derived = evaluate(reference(*lines)).derived
+        model = reference(*lines)
+        derived = reported(model, evaluate(model))
         curve = 2 * derived["depletion"] / (0.5 + 1.5 * derived["depletion"])
         return pd.Series(np.log(derived["recruits"] / curve), range(1946, 2020))
 
@@ -166,10 +191,11 @@ def test_weights_multiply_their_components(evaluate):
 def test_a_survey_index_follows_mid_year_numbers(tmp_path, evaluate):
     folder = edited(tmp_path, index=lambda rows: rows.replace({"series": {"charter": "survey_elf"}}))
     model = reference("fleets.survey_elf.index_unit=numbers", folder=folder)
-    derived = evaluate(model).derived
-    total = 0.3 + np.outer(derived["fishing_mortality"], derived["selectivity_at_age"][0])
-    present = ((derived["numbers"][:-1] * np.exp(-total / 2)) @ derived["selectivity_at_age"][1])[-15:]
-    catchability = derived["expected_index"][model.index["series"] == "survey_elf"] / present
+    outcome = evaluate(model)
+    selected, numbers = outcome.run.dynamics.at_age.selected, outcome.run.stacked("numbers", model.years)[..., 0, 0]
+    total = 0.3 + np.outer(model.fishing_rate(outcome.run), selected[0])
+    present = ((numbers * np.exp(-total / 2)) @ selected[1])[-15:]
+    catchability = outcome.index.expected[model.index.rows["series"] == "survey_elf"] / present
     np.testing.assert_allclose(catchability, catchability[0])
 
 
@@ -178,34 +204,37 @@ def test_coarser_data_bins_pool_the_population_and_recover_the_stock(tmp_path, c
         rows = rows.assign(length_cm=10 + (rows["length_cm"] - 10) // 4 * 4)
         return rows.groupby(list(rows.columns.drop("count")), as_index=False).sum()
 
-    model = reference(folder=edited(tmp_path, lengths=coarser, age_at_length=coarser))
-    assert [list(data.first_bins) for data in model.compositions.values()] == [list(range(0, 31, 2))] * 2
-    fine = np.add.reduceat(compared.fit.value("expected_lengths"), range(0, 31, 2), axis=1)
-    np.testing.assert_allclose(evaluate(model).derived["expected_lengths"], fine)
-    fitted = fit_model(model)
-    assert abs(fitted.value("depletion", -1) - compared.fit.value("depletion", -1)) < fitted.se("depletion", -1)
+    folder = edited(tmp_path, lengths=coarser, age_at_length=coarser)
+    model = reference(folder=folder)
+    lengths, ages = model.compositions
+    assert list(lengths.first_cells) == list(range(0, 31, 2))
+    assert set(ages.samples["first_bin"]) <= set(range(0, 31, 2))
+    fine = np.add.reduceat(evaluate(reference()).compositions[0].share, range(0, 31, 2), axis=1)
+    np.testing.assert_allclose(evaluate(model).compositions[0].share, fine)
+    latest = fitted_reference(folder=folder).frame("depletion").iloc[-1]
+    assert abs(latest["value"] - compared.result.value("depletion")) < latest["se"]
 
 
 def test_francis_weights_by_hand():
-    samples = pd.DataFrame({"fleet": ["a", "a", "a", "b"], "year": [1, 2, 3, 1]})
+    samples = pd.DataFrame({"fleet": ["a", "a", "a", "b"], "year": [1, 2, 3, 1], "series": ""})
     counts = np.array([[40.0, 60], [50, 50], [65, 35], [90, 10]])
-    weights = Compositions(samples, counts, np.array([0.0, 1]), np.arange(2)).francis_weights(np.full((4, 2), 0.5))
-    assert dict(weights) == pytest.approx({"a": 1 / np.var([2, 0, -3], ddof=1), "b": 1})
+    data = Compositions(LENGTHS, samples, counts, np.array([0.0, 1]), np.arange(2), Multinomial())
+    weights = francis_weights([data], [data.expected(np.full((4, 2), 0.5))])
+    assert weights == pytest.approx({(LENGTHS, "a"): 1 / np.var([2, 0, -3], ddof=1), (LENGTHS, "b"): 1})
 
 
-def test_francis_reweighting_finds_fish_counted_many_times(compared):
-    model = compared.model
-    inflated = {kind: replace(data, counts=20 * data.counts) for kind, data in model.compositions.items()}
-    weights = Francis(replace(model, compositions=inflated))()
+def test_francis_reweighting_finds_fish_counted_many_times():
+    model = reference()
+    inflated = tuple(replace(data, counts=20 * data.counts) for data in model.compositions)
+    weights = FrancisTuning(replace(model, compositions=inflated)).weights
     assert 1 / 60 < weights[LENGTHS, "survey_elf"] < 1 / 7
-    assert 1 / 60 < weights[AGES, "survey_elf"] < 1 / 7
+    assert 1 / 60 < weights[AGE_AT_LENGTH, "survey_elf"] < 1 / 7
 
 
 def test_a_profile_matches_the_curvature_of_a_free_fit():
-    model = reference("estimate=[natural_mortality]")
-    fitted = fit_model(model)
-    best, se = fitted.value("natural_mortality"), fitted.se("natural_mortality")
-    rise = profile_fixed_value(model, fitted, "natural_mortality", [best - se, best + se])["total"]
+    result = fitted_reference("estimate=[natural_mortality]")
+    best, se = result.frame("natural_mortality").iloc[0]
+    rise = result.refit_at("natural_mortality", [best - se, best + se])["total"]
     assert rise.to_numpy() == pytest.approx([0.5, 0, 0.5], abs=0.05)
 
 
@@ -228,23 +257,25 @@ def test_another_kind_of_stock_is_recovered_from_its_own_starts():
 
 
 def test_a_projection_at_the_recommended_harvest_follows_the_forecast(compared):
-    values = values_at(compared.model.parameters(), compared.fit.end_point)
-    catch_t = compared.advice.harvest_t[["value"]]
-    noise = np.full(compared.model.noise_count(len(catch_t)), 0.3 / 2)  # which cancels the correction to the mean
-    depletion, untaken = compared.model.forecast(values, catch_t, noise)
-    np.testing.assert_allclose(depletion[-8:], stored("forecast")["biomass_ratio"], rtol=1e-4)
-    assert untaken == 0
+    model, fit = reference(), compared.result.fit
+    catch_t = compared.result.frame("recommended_harvest_t")[["value"]].to_numpy()
+    noise = np.full((1, model.noise_count(len(catch_t))), 0.3 / 2)  # which cancels the correction to the mean
+    projected = project(model, fit, fit.point[None], noise, catch_t)
+    np.testing.assert_allclose(projected.depletion[0, -8:], stored("forecast")["biomass_ratio"], rtol=1e-4)
+    assert projected.untaken == 0
 
 
-def test_msy_is_the_peak_of_the_yield_curve(compared):
-    outlook = compared.model.outlook(values_at(compared.model.parameters(), compared.fit.end_point))
-    peak = optimize.minimize_scalar(lambda rate: -outlook.equilibrium(np.array([rate]))[0][0], bounds=(0, 10))
-    assert compared.fit.value("msy_t") == pytest.approx(-peak.fun, rel=1e-9)
+def test_msy_is_the_peak_of_the_yield_curve(compared, evaluate):
+    stock = evaluate(reference()).run.dynamics
+    peak = optimize.minimize_scalar(
+        lambda rate: -stock.equilibrium(np.array([[rate]]), np.ones((1, 1))).landed_t.item(), bounds=(0, 10)
+    )
+    assert compared.result.value("msy_t") == pytest.approx(-peak.fun, rel=1e-9)
 
 
 def test_a_final_year_cuts_every_table():
     model = reference(final_year=2017)
-    assert max(model.years[-1], model.index["year"].max(), model.compositions[LENGTHS].samples["year"].max()) == 2017
+    assert max(model.years[-1], model.index.rows["year"].max(), model.compositions[0].samples["year"].max()) == 2017
     assert "no lengths show the selectivity of fishery" in fit_model(reference(final_year=2003)).reason
 
 
@@ -253,7 +284,7 @@ def test_a_final_year_cuts_every_table():
     [
         ("integrated.steepness=1.5", "steepness"),
         ("integrated.natural_mortality=null", "needs natural_mortality"),
-        ("integrated.parameters.steepness.fixed=0.6", "as integrated.steepness"),
+        ("integrated.parameters.steepness.fixed=0.6", "the setting `steepness` gives this value too"),
         ("integrated.weight.a=0.121", "for kg and cm"),
         ("integrated.length_bins_cm.last=60", "62 cm is not the lower edge"),
         ("integrated.data_bins_cm=[10, 15]", "must be an edge"),
@@ -293,7 +324,8 @@ def test_the_bundled_harvest_and_samples_match_what_is_printed():
     assert landed_t.loc[2019].sum() == pytest.approx(261, abs=0.1)
     assert landed_t.loc[2000, "recreational"] == pytest.approx(254.3, abs=0.1)  # Table 15 of the 2006 report
     measured, aged = (
-        assessment.tables[kind].rows.groupby(["year", "fleet", "length_cm"])["fish"].sum() for kind in (LENGTHS, AGES)
+        assessment.tables[kind].rows.groupby(["year", "fleet", "length_cm"])["fish"].sum()
+        for kind in (LENGTHS, AGE_AT_LENGTH)
     )
     assert (measured.sum(), aged.sum()) == (11392, 7312)
     assert (measured[aged.index] == aged).all()

@@ -1,7 +1,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 import statsmodels.api as sm
 from hypothesis import given
@@ -12,13 +11,16 @@ from stocks import FIVE, FIXED, JOINED, ONE, stock_folder
 import lib
 from lib.biology.selectivity import logistic
 from lib.estimation.replicates import JOBS, generators
-from lib.management import mse_kernels, procedures
-from lib.management.closed_loop import Beliefs, Noise, simulate
-from lib.management.mse import Plan
-from lib.management.operating_model import ADAPTERS, stack
-from lib.management.performance import swings
-from lib.models import age_dynamics
+from lib.management.mse import kernels as mse_kernels
+from lib.management.mse import procedures
+from lib.management.mse.beliefs import Beliefs
+from lib.management.mse.closed_loop import ClosedLoop, Noise
+from lib.management.mse.operating_model import one_draw, stack
+from lib.management.mse.performance import swings
+from lib.management.mse.plan import Plan
+from lib.models.multi_stock.layout import Exchange
 from lib.models.protocol import fit_model, values_at
+from lib.population.dynamics import Fishing, run_years
 
 SAMPLED = {"every_years": 2, "days": 20, "effective_fish_per_day": 10}
 FEEDBACK = {"procedure": "ramp", "quota_t": 150, "monitoring": SAMPLED, "catch_rates": {"sd": 0.2}}
@@ -29,12 +31,29 @@ def paths_of(assessment, procedure=None):
     plan = Plan.of(assessment, procedure and {"own": procedure})
     model, scenario = plan.case.model, list(plan.scenarios.values())[-1]
     values = values_at(model.parameters(), {})
-    links = [scenario.settings.links] * bool(scenario.settings.links)
-    truth = stack([ADAPTERS[plan.model_name](model, values, np.zeros(model.noise_count(1)), *links)])
+    exchange = scenario.settings.links and Exchange.of(scenario.settings.links, model.layout)
+    truth = stack([one_draw(model, values, np.zeros(model.noise_count(1)), exchange)])
     noise = Noise.of(generators(1, "", 1), len(scenario.years), len(truth.regions))
     noise = replace(noise, recruitment=0 * noise.recruitment)
-    paths = simulate(truth, scenario, Beliefs.of(truth, scenario), np.zeros(1, int), noise)
+    paths = ClosedLoop(truth, scenario, Beliefs.of(truth, scenario), np.zeros(1, int), noise).run()
     return model, values, paths.catch_t[:, 0], paths.biomass_t[:, 0], truth
+
+
+def run_on(model, values, catch_t):
+    """The model's own run through the loop's catches, by year and stock, and the years that they were taken in."""
+    years = model.years[-1] + 1 + np.arange(len(catch_t))
+    run = model.run(values, np.zeros((1, len(model.regions))), np.zeros(model.noise_count(1)))
+    strength = run.recruitment.drawn(years, np.zeros(len(years))).in_year
+    shares = model.landings.split(np.ones((1, len(model.regions))))[0]
+    shares = shares / shares.sum(axis=0)
+    ahead, _ = run_years(
+        run.dynamics,
+        run.years[years[0]].numbers,
+        years,
+        lambda year, _: Fishing(year, shares * catch_t[year - years[0]]),
+        strength,
+    )
+    return replace(run, years=ahead), years
 
 
 def outcomes_of(assessment, **options):
@@ -47,10 +66,10 @@ def outcomes_of(assessment, **options):
 def test_perfect_information_settles_at_the_target(tmp_path, control):
     mse = {"procedure": "ramp", "years": 200, "monitoring": {"perfect": True}, **control}
     model, values, _, biomass_t, _ = paths_of(stock_folder(tmp_path, mse=mse))
-    run = model.run(values, model.stock_catch_t, {})
+    stock = model.dynamics(values)
 
     def steady_t(rate):
-        return age_dynamics.equilibrium(run.population, run.fishing, np.array([[rate]]))[0].item()
+        return stock.equilibrium(np.array([[rate]]), np.ones((1, 1))).exploitable_t.item()
 
     best = optimize.minimize_scalar(lambda rate: -rate * steady_t(rate), bounds=(0.01, 0.5), options={"xatol": 1e-9}).x
     assert biomass_t[-1, 0] == pytest.approx(1.2 * steady_t(best), rel=1e-3)
@@ -59,39 +78,56 @@ def test_perfect_information_settles_at_the_target(tmp_path, control):
 def test_the_loop_and_the_multi_stock_model_agree_on_the_same_catches(tmp_path):
     mse = FEEDBACK | {"managed_together": {"East": ["Creek"]}}
     model, values, catch_t, biomass_t, _ = paths_of(stock_folder(tmp_path, FIVE, mse=mse, **JOINED))
-    run = model.run_on(values, pd.DataFrame(catch_t, range(2010, 2060)), np.zeros(model.noise_count(50)))
+    run, years = run_on(model, values, catch_t)
     assert catch_t.std(axis=0).min() > 0
-    assert biomass_t == pytest.approx(run.history.exploitable_t[30:], rel=1e-9)
+    assert biomass_t == pytest.approx(run.stacked("biomass_t", years), rel=1e-9)
 
 
 @pytest.mark.parametrize("measure", ["exploitable", "spawning"])
 def test_the_loop_and_the_age_structured_model_agree_on_the_same_catches(measure):
     overrides = ["mse.case=published", f"age_structured.depletion_of={measure}"]
     model, values, catch_t, biomass_t, truth = paths_of(lib.load("redthroat-2006", overrides=overrides))
-    future_t = pd.DataFrame(catch_t, model.years[-1] + 1 + np.arange(len(catch_t)), model.regions)
-    depletion, _ = model.forecast(values, future_t, np.zeros(model.noise_count(len(catch_t))))
-    assert biomass_t.sum(axis=1) / truth.unfished_t.sum() == pytest.approx(depletion[-len(catch_t) :], rel=1e-9)
+    depletion = model.depletion(*run_on(model, values, catch_t))
+    assert biomass_t.sum(axis=1) / truth.unfished_t.sum() == pytest.approx(depletion, rel=1e-9)
 
 
 def test_the_loop_and_the_integrated_model_agree_on_the_same_catches():
     mse = "mse={case: published, procedure: ramp, quota_t: 900, monitoring: {days: 20, effective_fish_per_day: 10}}"
     model, values, catch_t, biomass_t, truth = paths_of(lib.load("redthroat-2020", overrides=[mse]))
-    future_t = pd.DataFrame(catch_t, model.years[-1] + 1 + np.arange(len(catch_t)))
-    depletion, _ = model.forecast(values, future_t, np.zeros(model.noise_count(len(catch_t))))
+    depletion = model.depletion(*run_on(model, values, catch_t))
     assert catch_t.std() > 0
-    assert biomass_t[:, 0] / truth.unfished_t.item() == pytest.approx(depletion[-len(catch_t) :], rel=1e-5)
+    assert biomass_t[:, 0] / truth.unfished_t.item() == pytest.approx(depletion, rel=1e-5)
 
 
 def test_perfect_information_settles_at_the_target_under_continuous_fishing():
     mse = "mse={case: published, years: 200, procedure: ramp, effort_quota: 99, monitoring: {perfect: true}}"
     assessment = lib.load("redthroat-2020", overrides=[mse, "mse.recruitment_sd=0"])
     model, values, catch_t, *_ = paths_of(assessment)
-    outlook, rates = model.outlook(values), np.linspace(0.001, 5, 20_000)
-    yield_t, spawning = outlook.equilibrium(rates)
-    numbers = outlook.schedules.per_recruit(rates[:, None] * outlook.selectivity)
-    exploitable = spawning * (numbers @ outlook.landed_weight_t) / (numbers @ outlook.schedules.spawning_t)
+    run = model.run(values)
+    steady = run.dynamics.equilibrium(np.linspace(0.001, 5, 20_000)[:, None], model.present_shares(run))
+    yield_t, exploitable = steady.landed_t[:, 0], steady.exploitable_t[:, 0]
     at_target = abs(exploitable - 1.2 * exploitable[yield_t.argmax()]).argmin()
     assert catch_t[-1, 0] == pytest.approx(yield_t[at_target], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "settings"),
+    [
+        ("redthroat-2020", "integrated", []),
+        ("redthroat-2006", "age_structured", ["age_structured.depletion_of=exploitable"]),
+    ],
+)
+def test_the_loop_can_follow_the_rule_that_gives_the_advice(name, model, settings):
+    """With perfect information and steady recruitment, it ends where the advice's own forecast does."""
+    mse = "{case: published, years: 150, procedure: harvest-rule, effort_quota: 99, monitoring: {perfect: true}}"
+    rule = "{limit: 0.2, trigger: 0.7, target: 0.6, buffer: 0.9, years: 100}"
+    overrides = [f"mse={mse}", "mse.recruitment_sd=0", f"harvest_rule={rule}"]
+    assessment = lib.load(name, overrides=[*overrides, *settings])
+    _, _, catch_t, biomass_t, truth = paths_of(assessment)
+    result = lib.fit_assessment(assessment, model, "published")
+    assert 0.6 < result.value("forecast_depletion") < 0.7  # on the ramp, so that every part of the rule counts
+    assert catch_t[-1].sum() == pytest.approx(result.value("recommended_harvest_t"), rel=1e-3)
+    assert biomass_t[-1].sum() / truth.unfished_t.sum() == pytest.approx(result.value("forecast_depletion"), rel=1e-3)
 
 
 @given(st.floats(0.05, 0.8), st.floats(0.05, 0.4), st.floats(1, 8), st.floats(0.001, 3), st.integers(0, 99))

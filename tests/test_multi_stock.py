@@ -1,65 +1,84 @@
+"""The multi-stock model against a plain loop, conservation and a simulated truth."""
+
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from evaluated import assert_gradient_matches_finite_differences, model_of
 from stocks import FIVE, FIXED, JOINED, ONE, TRUTH, catches, stock_folder
 
 import lib
-from lib.estimation.objective import Objective
-from lib.models import age_dynamics
-from lib.models.age_samples import AgeSamples
-from lib.models.multi_stock import draw_ages, effective_ages
 from lib.models.protocol import fit_model, values_at
-from lib.models.stock_cases import simulate_ages, simulate_index, stock_cases
+from lib.models.simulation import MODEL_SIMULATORS
+from lib.observations.composition_likelihoods import SelfWeighted
 
 
 def run_of(assessment, fished=True):
-    model = stock_cases(assessment)[""].model
-    return model, model.run(values_at(model.parameters(), {}), model.stock_catch_t * fished, {})
+    model = model_of(assessment, "multi_stock")
+    landings = replace(model.landings, tonnes=model.landings.tonnes * fished)
+    return model, replace(model, landings=landings).run(values_at(model.parameters(), {}))
 
 
-def test_one_stock_is_the_age_structured_model(tmp_path):
+def test_one_stock_matches_a_plain_loop(tmp_path):
     model, run = run_of(stock_folder(tmp_path))
-    other = age_dynamics.run(run.population, [run.fishing] * 30, model.stock_catch_t.to_numpy(), [1.0] * 30)
-    assert run.history.exploitable_t == pytest.approx(other.exploitable_t, rel=1e-12)
-    assert run.history.exploitable_t[0, 0] == pytest.approx(TRUTH["unfished_biomass_t"])
+    ages, (red,) = np.arange(len(run.final_state)), model.biology.values()
+    vulnerable, numbers = 1 / (1 + 19 ** (-(ages - 4) / 2)), np.exp(-0.2 * ages)
+    numbers[-1] /= 1 - np.exp(-0.2)
+    recruits = 1000 / (numbers * vulnerable @ red.weight_t)
+    numbers, exploitable_t = recruits * numbers, []
+    unfished_eggs = numbers @ red.spawning_t
+    for catch_t in catches(ONE)["catch_t"]:
+        exploitable_t.append(numbers * vulnerable @ red.weight_t)
+        eggs = numbers @ red.spawning_t / unfished_eggs
+        left = numbers * (1 - vulnerable * catch_t / exploitable_t[-1]) * np.exp(-0.2)
+        numbers = np.r_[recruits * 8 * eggs / (1 + 7 * eggs), left[:-2], left[-2:].sum()]
+    assert model.biomass_t(run) == pytest.approx(exploitable_t, rel=1e-12)
 
 
 def test_unfished_stocks_stay_still_and_movement_loses_no_fish(tmp_path):
     links = JOINED["links"] | {"foreign_mortality": 0}
     _, joined = run_of(stock_folder(tmp_path / "a", FIVE, **JOINED | {"links": links}), fished=False)
-    assert joined.history.numbers[-1] == pytest.approx(joined.unfished, rel=1e-10)
-    assert joined.unfished_t.sum() == pytest.approx(4 * TRUTH["unfished_biomass_t"])
+    assert joined.final_state == pytest.approx(joined.dynamics.unfished, rel=1e-10)
+    assert joined.years[1980].unfished_t.sum() == pytest.approx(4 * TRUTH["unfished_biomass_t"])
 
 
 def test_the_printed_share_crosses_a_border_each_way(tmp_path):
     sizes = FIXED | {"unfished_biomass_t.red_west": {"fixed": 2000}}
     links = {"borders": [{"between": ["East", "West"], "movement": 0.03}]}
-    model, run = run_of(stock_folder(tmp_path, [("Red", "East"), ("Red", "West")], links=links, parameters=sizes))
-    assert model.exchange.moving(run.host_recruits) == pytest.approx([0.03 * 3, 0.03 * 1.5], rel=1e-3)
+    _, run = run_of(stock_folder(tmp_path, [("Red", "East"), ("Red", "West")], links=links, parameters=sizes))
+    assert run.dynamics.movement.moving == pytest.approx([0.03 * 3, 0.03 * 1.5], rel=1e-3)
 
 
 def test_larvae_and_inshore_ground_follow_the_settings(tmp_path):
     model, run = run_of(stock_folder(tmp_path, FIVE, **JOINED))
     east, west, creek = (model.layout.names.index(f"Red, {region}") for region in ("East", "West", "Creek"))
     assert model.exchange.larvae[east, [east, west, creek]] == pytest.approx([0.8, 0.2, 0.8])
-    assert run.unfished[3, creek] == pytest.approx(0.4 * run.host_recruits[east] * (0.8 * np.exp(-0.2)) ** 3)
-    assert run.population.survival[west] == pytest.approx(np.exp(-0.22))
+    unfished = run.dynamics.unfished[:, 0]
+    assert unfished[3, creek] == pytest.approx(0.4 * unfished[0, [east, creek]].sum() * (0.8 * np.exp(-0.2)) ** 3)
+    assert run.dynamics.natural_mortality[west] == pytest.approx(0.22)
 
 
 def test_under_reporting_raises_only_its_sector(tmp_path):
     plain, _ = run_of(stock_folder(tmp_path / "a", FIVE[:2]))
     raised, _ = run_of(stock_folder(tmp_path / "b", FIVE[:2], under_reporting={"foreign": 1.5}))
-    assert (raised.stock_catch_t.sum() / plain.stock_catch_t.sum()).to_list() == pytest.approx([1.5, 1])
+    assert raised.landings.tonnes.sum(axis=(0, 1)) / plain.landings.tonnes.sum(axis=(0, 1)) == pytest.approx([1.5, 1])
+
+
+@pytest.mark.parametrize("entry", ["stopped=[Gold]", "missing_catch=zero"])
+def test_a_species_whose_records_end_has_no_later_catch_once_the_table_says_so(tmp_path, entry):
+    rows = catches(FIVE[:2]).query("species == 'Red' or year < 2005").drop(columns="sector")
+    with pytest.raises(lib.InputError, match="no catch for species Gold for region East in 2005–2009"):
+        run_of(stock_folder(tmp_path, FIVE[:2], {"catch": rows}))
+    model, _ = run_of(lib.load(tmp_path, overrides=[f"tables.catch.{entry}"]))
+    assert (model.landings.tonnes[-5:, 0] > 0).tolist() == [[True, False]] * 5
 
 
 def test_effective_size_finds_the_number_of_schools():
     shares = np.full((300, 10), 0.1)
-    ages = AgeSamples(pd.DataFrame(), shares * 2000, shares)
-    schooled = replace(ages, counts=draw_ages(ages, shares, np.full(300, 200), np.random.default_rng(1)))
-    assert 1 / np.mean(1 / effective_ages(schooled, shares)[1]) == pytest.approx(200, rel=0.1)
-    assert effective_ages(ages, shares)[1] == pytest.approx(2000)
+    schooled, fish = np.random.default_rng(1).multinomial(200, shares) / 200, np.full(300, 2000.0)
+    assert 1 / np.mean(1 / SelfWeighted()(schooled, fish, shares).effective_size) == pytest.approx(200, rel=0.1)
+    assert SelfWeighted()(shares, fish, shares).effective_size == pytest.approx(2000)
 
 
 def test_a_fit_recovers_the_truth_and_its_gradient_is_right(tmp_path):
@@ -67,20 +86,17 @@ def test_a_fit_recovers_the_truth_and_its_gradient_is_right(tmp_path):
     sampling = pd.DataFrame(rows, columns=["year", "species", "region", "cv", "fish", "effective_fish"])
     truth = {"cases": {"published": {}}, "oldest_age": 15, **JOINED}
     source, rng = stock_folder(tmp_path / "a", FIVE, {"stock_sampling": sampling}, **truth), np.random.default_rng(3)
-    tables = {"stock_index": simulate_index(source, rng), "stock_ages": simulate_ages(source, rng)}
+    tables = {name: MODEL_SIMULATORS[name](source, rng) for name in ("stock_index", "stock_ages")}
     free = {"compensation": FIXED["compensation"], "age50.gold": {"tied": "age50.red"}}
     assessment = stock_folder(tmp_path / "b", FIVE, tables, **truth, parameters=free, index_sd="cv")
-    model = stock_cases(assessment)[""].model
+    model = model_of(assessment, "multi_stock")
     fitted = fit_model(model)
     assert fitted.converged, fitted.reason
     for name in ("unfished_biomass_t", "natural_mortality", "age50", "age50_to_95"):
         assert (abs(fitted.value(name) - TRUTH[name]) < 3.5 * fitted.se(name)).all()
         assert fitted.value(name) == pytest.approx(TRUTH[name], rel=0.25)
-    objective, point = Objective(model.evaluate, model.parameters()), fitted.point + 0.05
-    step = 1e-6 * rng.normal(size=len(point))
-    rise = objective(point + step)[0] - objective(point - step)[0]
-    assert rise == pytest.approx(2 * objective(point)[1] @ step, rel=1e-5)
-    assert stock_cases(assessment.until(2000))[""].model.index["year"].max() == 2000
+    assert_gradient_matches_finite_differences(model, fitted.point + 0.05, rng)
+    assert model_of(assessment.until(2000), "multi_stock").index.rows["year"].max() == 2000
 
 
 @pytest.mark.parametrize(

@@ -89,6 +89,13 @@ def test_a_table_replaces_only_the_columns_that_it_has(tmp_path):
     assert stock.catch_weight_kg[0] == pytest.approx(np.exp(-18) * (600 * (1 - np.exp(-0.3))) ** 3)
 
 
+def test_maturity_may_be_listed_by_age(tmp_path):
+    listed = BIOLOGY | {"maturity": {"at_age": [0, 0, 0.5, 1]}}
+    (schedule, *_) = schedules(tmp_path, biology=listed, per_recruit=KNIFE_EDGE).values()
+    weight_kg = np.exp(-18) * (600 * (1 - np.exp(-0.2 * np.arange(6)))) ** 3
+    np.testing.assert_allclose(schedule.mature_weight_kg[:6], weight_kg * [0, 0, 0.5, 1, 1, 1])
+
+
 def test_selectivity_by_length(tmp_path):
     at_three = 600 * (1 - np.exp(-0.2 * 3.5))
     selectivity = {"length_50_mm": float(at_three), "length_95_mm": 330}

@@ -13,8 +13,6 @@ from conftest import ROOT, shared_file, stockbook, write_folder
 import lib
 from lib.catch.history import catch_history
 from lib.inputs import text
-from lib.models.protocol import fit_model
-from lib.models.registry import one_case
 from lib.publish import schema_docs
 
 QUICK = [
@@ -38,8 +36,12 @@ def test_later_catches_need_only_new_rows(tmp_path):
     assessment = lib.load(folder)
     by_sector_t = catch_history(assessment).by_sector_t
     assert by_sector_t.loc[2018].tolist() == pytest.approx([224.86858, 229.5, 0], abs=0.1)
-    depletion = fit_model(one_case(assessment, "age_structured", "published").model).value("depletion")
-    as_before = fit_model(one_case(lib.load(folder, 2004), "age_structured", "published").model).value("depletion")
+    depletion, as_before = (
+        lib.fit_assessment(folder, "age_structured", "published", final_year=year)
+        .frame("depletion")["value"]
+        .to_numpy()
+        for year in (None, 2004)
+    )
     assert depletion[:59] == pytest.approx(as_before)
     assert depletion[-1] > as_before[-1] + 0.15
 

@@ -7,22 +7,21 @@ import time
 
 import pytest
 from conftest import ROOT
+from evaluated import model_of
 
 import lib
+from lib.diagnostics.refits import jitter
+from lib.diagnostics.self_test import self_test
 from lib.estimation import replicates
 from lib.estimation.replicates import generators, run_each
-from lib.models.diagnostics import jitter
-from lib.models.production_cases import production_cases
 from lib.models.protocol import fit_model, values_at
-from lib.models.self_test import self_test
 from lib.publish import cluster as cluster_module
 from lib.publish.cluster import DaskCluster
-from lib.report.scorecard import Diagnosis
 
 
 @pytest.fixture(scope="module")
 def diagnose(tmp_path_factory):
-    model = production_cases(lib.load(lib.new(tmp_path_factory.mktemp("stock"))))[""].model
+    model = model_of(lib.load(lib.new(tmp_path_factory.mktemp("stock"))), "surplus_production")
     fitted = fit_model(model)
 
     def outcomes():
@@ -97,9 +96,7 @@ def test_a_build_uses_the_cluster_and_gives_the_same_results(cluster, tmp_path):
     options = {"only": ["diagnostics"], "overrides": overrides, "with_pdf": False, "scheduler": cluster[0]}
     remote = lib.build([folder], tmp_path / "out", **options)["stock"].results
     assert tasks_run() > before
-    assessment = lib.load(folder, overrides=overrides)
-    case = production_cases(assessment)[""]
-    for check, value, _ in Diagnosis(assessment, "surplus_production", case, fit_model(case.model)).scores():
+    for check, value, _ in lib.fit_assessment(folder, overrides=overrides).diagnose().scores():
         assert remote[f"diagnostics.surplus_production.{check.key}"]["value"] == pytest.approx(value, abs=1e-7)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from lib.estimation.likelihoods import smooth_positive
 from lib.estimation.recorded import Numeric
 from lib.estimation.replay import Floats
 
@@ -16,11 +17,6 @@ def quantile_quadrature(points: int) -> tuple[Floats, Floats]:
     z = special.ndtri((np.arange(points) + 0.5) / points)
     excess = z**2 - np.mean(z**2)
     return z, 1 / points + excess * (1 - np.mean(z**2)) / np.sum(excess**2)
-
-
-def smooth_positive(value: Numeric, scale: Numeric) -> Numeric:
-    """(x + √(x² + 4ε²)) / 2: close to x well above ε, above zero everywhere, and with every derivative."""
-    return (value + np.sqrt(value**2 + 4 * scale**2)) * 0.5
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,13 @@ Age runs along the last axis, and rates are per step of age. The functions take 
 
 import numpy as np
 
+from lib.biology.survival import survivors
 from lib.estimation.recorded import Numeric
 
 
 def survivorship(z: Numeric, plus_group: bool = True) -> Numeric:
     """l = exp(−Σ Z), summed over younger ages. A plus group holds all older fish too, so is divided by 1 − exp(−Z)."""
-    ages = z.shape[-1]
-    alive = np.exp(-(z @ np.triu(np.ones((ages, ages)), 1)))
-    if not plus_group:
-        return alive
-    return np.concatenate([alive[..., :-1], alive[..., -1:] / -np.expm1(-z[..., -1:])], axis=-1)
+    return survivors(np.exp(-z), axis=-1, plus_group=plus_group)
 
 
 def yield_per_recruit(f: Numeric, m: Numeric, weight_kg: Numeric, plus_group: bool = True) -> Numeric:

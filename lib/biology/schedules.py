@@ -156,6 +156,9 @@ class StockBiology:
         return size.weight_kg(length_mm, **line), weakest(of_length, of_line)
 
     def _maturity(self, ages_years: Floats) -> Based:
+        if (given := self.life.settings.maturity).at_age:
+            whole_years = np.minimum(self.ages_years.astype(int), len(given.at_age) - 1)
+            return np.array(given.at_age)[whole_years], given.basis
         curve, basis = self._curve("maturity")
         x, of_x = (ages_years, basis) if self.life.maturity_by == "age" else self.length_mm(ages_years)
         old_enough = ages_years >= self.life.settings.maturity.first_age_years
@@ -197,7 +200,7 @@ class StockBiology:
             raise self.assessment.error(place, "almost no fish are selected at the ages that F refers to.")
         basis = weakest(of_m, of_selected, of_weight)
         mature_kg, of_mature = None, basis
-        if "maturity" in self._rows or self.life.maturity:
+        if "maturity" in self._rows or self.life.maturity or self.life.settings.maturity.at_age:
             at_spawning = ages + settings.spawning_time
             mature, of_mature = self._tabled("maturity", lambda: self._maturity(at_spawning))
             mature_kg = mature * self._tabled("weight_kg", lambda: self._weight_kg(at_spawning))[0]

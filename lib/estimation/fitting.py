@@ -55,7 +55,7 @@ class Fit:
 
     @property
     def components(self) -> dict[str, float]:
-        return {name: float(self._replay(part)) for name, part in self.objective.components.items()}
+        return self.objective.terms_at(self.point, self.objective.components)
 
     @property
     def end_point(self) -> dict[str, float]:
@@ -63,14 +63,31 @@ class Fit:
         return {key: float(value) for key, value in self.objective.space.elements(self.point).items()}
 
     @cached_property
-    def _everything(self) -> Floats:
-        tape = self.objective.inputs.tape
-        return Program(tape, np.arange(tape.size)).value(self.point)
+    def _replays(self) -> dict[int, tuple[Program, Floats]]:
+        return {}
 
-    def _replay(self, quantity: Numeric) -> Numeric:
+    def _whole_record(self) -> tuple[Program, Floats]:
+        """A program of all that has been recorded, and its values. More may be recorded after the fit."""
+        tape = self.objective.inputs.tape
+        if tape.size not in self._replays:
+            program = Program(tape, np.arange(tape.size))
+            self._replays.clear()
+            self._replays[tape.size] = program, program.value(self.point)
+        return self._replays[tape.size]
+
+    def value_of(self, quantity: Numeric) -> Numeric:
+        """Anything worked out from the model's recorded values, at the end point, converged or not."""
         if not isinstance(quantity, Recorded):
             return np.asarray(quantity, dtype=float)[()]
-        return self._everything[quantity.slots]
+        return self._whole_record()[1][quantity.slots]
+
+    def se_of(self, quantity: Numeric) -> Numeric:
+        """sqrt(g' H⁻¹ g), for gradient g and Hessian H. NaN for a quantity that rests on no estimated parameter."""
+        if not isinstance(quantity, Recorded) or self.verdict.covariance is None or not len(self.point):
+            return np.full(np.shape(self.value_of(quantity)), np.nan)[()]
+        jacobian = self._whole_record()[0].jacobian(self.point, quantity.slots)
+        variance = np.vecdot(jacobian @ self.verdict.covariance, jacobian)
+        return np.where(variance > 0, np.sqrt(abs(variance)), np.nan)[()]
 
     def _quantity(self, name: str, position: Any) -> Numeric:
         if not self.converged:
@@ -80,21 +97,20 @@ class Fit:
 
     def value(self, name: str, position: Any = ()) -> Numeric:
         """A quantity, or the part of it at an index."""
-        return self._replay(self._quantity(name, position))
+        return self.value_of(self._quantity(name, position))
 
     def se(self, name: str, position: Any = ()) -> Numeric:
-        """sqrt(g' H⁻¹ g), for gradient g and Hessian H. NaN for a quantity that rests on no estimated parameter."""
-        quantity = self._quantity(name, position)
-        if not isinstance(quantity, Recorded) or self.verdict.covariance is None:
-            return np.full(np.shape(quantity), np.nan)[()]
-        jacobian = self.objective.inputs.program(quantity).jacobian(self.point)
-        variance = np.vecdot(jacobian @ self.verdict.covariance, jacobian)
-        return np.where(variance > 0, np.sqrt(abs(variance)), np.nan)[()]
+        """A quantity's standard error by the delta method, or NaN if it rests on no estimated parameter."""
+        return self.se_of(self._quantity(name, position))
 
 
 def fit(model: Model, parameters: Iterable[Parameter], starts: Iterable[Start] = ()) -> Fit:
     """Minimise from the parameters' own starts and from each of `starts`, and keep the lowest end point."""
-    objective = Objective(model, parameters)
+    return search(Objective(model, parameters), starts)
+
+
+def search(objective: Objective, starts: Iterable[Start] = ()) -> Fit:
+    """The same, for a model that has been recorded already."""
     points = {tuple(objective.space.point(start)) for start in [{}, *starts]}
     return Fit(objective, minimise(objective, map(np.array, sorted(points))))
 

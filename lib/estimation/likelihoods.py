@@ -6,8 +6,8 @@ from lib.estimation.recorded import Numeric
 from lib.estimation.replay import Floats
 
 LEAST_SD = 1e-4  # keeps the likelihood finite when a model fits exactly
-LEAST_SHARE = 1e-12  # and this, when a fish is found where the model has none
 PENALTY_WEIGHT = 100.0
+VARIANCE_ROUNDING = 0.1  # a variance at its lower bound is lifted by this share
 
 
 def normal(residual: Numeric, variance: Numeric) -> Numeric:
@@ -33,8 +33,15 @@ def group_mean(values: Numeric, groups: np.ndarray, weights: Numeric = 1.0) -> N
     return np.stack([np.vecdot(values[rows], weights[rows]) / weights[rows].sum() for rows in members])
 
 
-def multinomial(counts: Floats, expected_share: Numeric) -> Numeric:
-    """Σ n log(observed share / expected share) along the last axis, which is zero for a perfect fit."""
-    seen = counts > 0
-    observed_share = counts / counts.sum(axis=-1, keepdims=True)
-    return np.vecdot(counts[seen], np.log(observed_share[seen]) - np.log(expected_share[seen] + LEAST_SHARE))
+def smooth_positive(value: Numeric, scale: Numeric) -> Numeric:
+    """(x + √(x² + 4ε²)) / 2: close to x well above ε, above zero everywhere, and with every derivative."""
+    return (value + np.sqrt(value**2 + 4 * scale**2)) * 0.5
+
+
+def bounded_variance(estimate: Numeric, least: float, greatest: float | None = None) -> Numeric:
+    """An estimate of a variance, held smoothly between bounds, as in Leigh et al. (2017)."""
+    rounding = VARIANCE_ROUNDING * least
+    variance = least + smooth_positive(estimate - least, rounding)
+    if greatest is None:
+        return variance
+    return variance - smooth_positive(estimate - greatest, rounding)

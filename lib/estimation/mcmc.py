@@ -13,6 +13,7 @@ from scipy import special
 
 from lib.estimation.fitting import Fit
 from lib.estimation.objective import Objective
+from lib.estimation.recorded import Numeric
 from lib.estimation.replay import Floats
 
 TARGET_ACCEPTANCE = 0.9
@@ -24,9 +25,10 @@ class Posterior:
     points: Floats  # by chain, draw and free parameter, on the fitting scale
     divergences: int
 
-    def draws(self, name: str) -> Floats:
-        """A parameter or derived quantity, by chain and draw."""
-        program = self.objective.inputs.program(self.objective.quantities[name])
+    def draws(self, quantity: str | Numeric) -> Floats:
+        """A parameter, a derived quantity or anything else on the fit's record, by chain and draw."""
+        recorded = self.objective.quantities[quantity] if isinstance(quantity, str) else quantity
+        program = self.objective.inputs.program(recorded)
         return np.array([[program.value(point) for point in chain] for chain in self.points])
 
     def mixing(self) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from lib.estimation.objective import Objective
 from lib.estimation.replay import Floats
 
 NEWTON_STEPS = 60
+SHORT_STEP = 0.01  # after a step this short that does its work, the Hessian serves again
 ENDS_POLISHED = 3
 SAME_END, RIVAL_END = 1e-4, 3.0
 UNUSABLE = 1e15  # stands in for NaN, from which a line search cannot back away
@@ -47,9 +48,11 @@ def _quasi_newton(objective: Objective, start: Floats) -> Floats:
 def _newton(objective: Objective, point: Floats) -> Floats:
     """These steps also carry a parameter that is running away to its bound, where the verdict will find it."""
     value, gradient = _usable(objective, point)
+    whole_hessian = None
     for _ in range(NEWTON_STEPS):
         moving = ~objective.held_by_bounds(point, gradient)
-        hessian = objective.hessian(point)[np.ix_(moving, moving)]
+        whole_hessian = objective.hessian(point) if whole_hessian is None else whole_hessian
+        hessian = whole_hessian[np.ix_(moving, moving)]
         if not moving.any() or not np.isfinite(hessian).all():
             break
         curvatures, axes = np.linalg.eigh(hessian)
@@ -64,7 +67,10 @@ def _newton(objective: Objective, point: Floats) -> Floats:
             trial_value, trial_gradient = _usable(objective, trial)
             # Near the minimum, rounding hides a fall in value but not a fall in gradient.
             level = trial_value <= value + 1e-13 * max(1, abs(value))
-            if trial_value < value or (level and abs(trial_gradient[moving]).max() < abs(gradient[moving]).max()):
+            steepest, trial_steepest = abs(gradient[moving]).max(), abs(trial_gradient[moving]).max()
+            if trial_value < value or (level and trial_steepest < steepest):
+                if length > SHORT_STEP or trial_steepest > steepest / 10:
+                    whole_hessian = None
                 point, value, gradient = trial, trial_value, trial_gradient
                 break
         else:

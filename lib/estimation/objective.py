@@ -1,5 +1,6 @@
 """A model's negative log-likelihood, recorded once and replayed at any parameter values."""
 
+import copy
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
@@ -34,7 +35,7 @@ class Objective:
         self.inputs = Recorded.inputs(len(self.space.free))
         elements = self.space.elements(self.inputs.copy())
         # Gathered twice, so that a model that works in place cannot change what is reported.
-        evaluation = model(self.space.gather(elements))
+        self.evaluation = evaluation = model(self.space.gather(elements))
         self.quantities = self.space.gather(elements) | elements | evaluation.derived
         self.penalties = evaluation.penalties
         self.components = dict(evaluation.components)
@@ -48,11 +49,31 @@ class Objective:
     def __call__(self, point: Floats) -> tuple[float, Floats]:
         return self.total.value_and_gradient(point)
 
+    def terms_at(self, point: Floats, terms: dict[str, Numeric]) -> dict[str, float]:
+        """The values of `components` or of `penalties`, which replaying the total works out on its way."""
+        self.total.value(point)
+        return {
+            name: float(self.total.values[term.slots] if isinstance(term, Recorded) else term)
+            for name, term in terms.items()
+        }
+
+    def held_at(self, key: str, value: float) -> "Objective":
+        """The same record, with both bounds of one free parameter at a value. A profile needs no other."""
+        held = copy.copy(self)
+        held.space = copy.copy(self.space)
+        parameter = self.space.by_key[key]
+        is_held = np.array([own is parameter for own in self.space.free])
+        held.space.lower = np.where(is_held, parameter.to_fitting_scale(value), self.space.lower)
+        held.space.upper = np.where(is_held, parameter.to_fitting_scale(value), self.space.upper)
+        return held
+
     def hessian(self, point: Floats) -> Floats:
         """Differences of the exact gradient: central, except against a bound."""
         rows = np.zeros((len(point), len(point)))
         for i, step in enumerate(np.diag(HESSIAN_STEP * np.maximum(1, abs(point)))):
             above, below = np.minimum(point + step, self.space.upper), np.maximum(point - step, self.space.lower)
+            if above[i] == below[i]:
+                continue  # the parameter is held
             with np.errstate(invalid="ignore"):
                 rows[i] = (self(above)[1] - self(below)[1]) / (above[i] - below[i])
         return (rows + rows.T) / 2

@@ -47,7 +47,12 @@ class Recorded(NDArrayOperatorsMixin):
         (out,) = options.pop("out", (None,))
         if method != "__call__" or options or not (ufunc in _OPERATIONS or ufunc in _COMPOSITES):
             raise RecordingError(f"{ufunc.__name__} cannot be recorded in this form")
-        result = self._apply(_OPERATIONS[ufunc], *inputs) if ufunc in _OPERATIONS else _COMPOSITES[ufunc](*inputs)
+        if ufunc is np.multiply and isinstance(inputs[1], float) and inputs[1] == 1:
+            result = self.copy()  # shared code often multiplies by a plain one, which need not be replayed
+        elif ufunc in _OPERATIONS:
+            result = self._apply(_OPERATIONS[ufunc], *inputs)
+        else:
+            result = _COMPOSITES[ufunc](*inputs)
         if out is None:
             return result
         if not isinstance(out, Recorded):
@@ -68,10 +73,10 @@ class Recorded(NDArrayOperatorsMixin):
 
     def sum(self, axis: int | tuple[int, ...] | None = None, keepdims: bool = False) -> "Recorded":
         axes = normalize_axis_tuple(range(self.ndim) if axis is None else axis, self.ndim)
-        moved = np.moveaxis(self.slots, axes, range(-len(axes), 0))
+        moved = self.slots.transpose([i for i in range(self.ndim) if i not in axes] + list(axes))
         kept = self.ndim - len(axes)
         terms = Recorded(self.tape, moved.reshape(*moved.shape[:kept], int(np.prod(moved.shape[kept:]))))
-        total = self._apply(replay.SUM, terms, reduce=True)
+        total = terms[..., 0].copy() if terms.shape[-1] == 1 else self._apply(replay.SUM, terms, reduce=True)
         return Recorded(self.tape, np.expand_dims(total.slots, axes)) if keepdims else total
 
     def mean(self, axis: int | tuple[int, ...] | None = None, keepdims: bool = False) -> "Recorded":
@@ -86,6 +91,9 @@ class Recorded(NDArrayOperatorsMixin):
 
     def reshape(self, *shape: Any) -> "Recorded":
         return Recorded(self.tape, self.slots.reshape(*shape))
+
+    def swapaxes(self, one: int, other: int) -> "Recorded":
+        return Recorded(self.tape, self.slots.swapaxes(one, other))
 
     def ravel(self) -> "Recorded":
         return self.reshape(-1)
@@ -151,6 +159,8 @@ class Recorded(NDArrayOperatorsMixin):
 
 def _dot(a: Numeric, b: Numeric) -> Recorded:
     a, b = (a, b) if isinstance(a, Recorded) else (b, a)
+    if a.shape[-1:] == (1,) and np.shape(b.slots if isinstance(b, Recorded) else b)[-1:] == (1,):
+        return a._apply(replay.MULTIPLY, a, b)[..., 0]  # an axis of one fleet or one sex costs nothing
     return a._apply(replay.DOT if isinstance(b, Recorded) else replay.DOT_CONSTANT, a, b, reduce=True)
 
 

@@ -47,13 +47,15 @@ class Tape:
 
     def append(self, operation: int, *operands: SlotArray, reduce: bool = False) -> SlotArray:
         """Record an elementwise operation or, with `reduce`, one that sums over the last axis."""
-        alike = all(array.shape == operands[0].shape for array in operands)
-        arrays = operands if alike else np.broadcast_arrays(*operands)
-        shape, terms = (arrays[0].shape[:-1], arrays[0].shape[-1]) if reduce else (arrays[0].shape, 1)
+        common = np.broadcast(*operands).shape
+        arrays = np.empty((len(operands), *common), dtype=np.intp)
+        for position, operand in enumerate(operands):
+            arrays[position] = operand
+        shape, terms = (common[:-1], common[-1]) if reduce else (common, 1)
         first = self.size
         slots = self._allocate(shape)
         self.blocks.append((operation, first, slots.size, terms))
-        self.operands.append(np.concatenate([array.ravel() for array in arrays]))
+        self.operands.append(arrays.ravel())
         return slots
 
     def pieces(self, row: int) -> list[Piece]:
@@ -93,12 +95,13 @@ class Program:
     def __init__(self, tape: Tape, outputs: SlotArray) -> None:
         self.outputs = outputs
         self.input_count = tape.input_count
-        needed = np.zeros(tape.size, dtype=bool)
+        flags = bytearray(tape.size)  # which is far quicker to search than an array
+        needed = np.frombuffer(flags, dtype=bool)
         needed[outputs] = True
         kept: list[int] = []
         for row in reversed(range(len(tape.blocks))):
             _, first, count, _ = tape.blocks[row]
-            if needed[first : first + count].any():
+            if flags.find(True, first, first + count) >= 0:
                 needed[tape.operands[row]] = True
                 kept.append(row)
         kept.reverse()
@@ -109,22 +112,24 @@ class Program:
             rows.append((operation, first, count, *(operands if is_run else (offset, offset + count * terms)), terms))
             offset += 0 if is_run else len(operands)
         self.blocks = np.array(rows, dtype=np.uint32).reshape(-1, 6)
+        self._firsts = self.blocks[:, 1].astype(np.intp)
+        self._ends = [0, *self.blocks[:, 1:3].sum(axis=1).tolist()]
         lookups = [operands for *_, operands in pieces if not isinstance(operands, tuple)]
         self.operands = np.concatenate([np.empty(0, dtype=np.intp), *lookups]).astype(np.uint32)
         self.values = np.zeros(tape.size)
         for slots, numbers in tape.constants:
             self.values[slots] = numbers
-        last_used = max(
-            tape.input_count, int(np.flatnonzero(needed).max(initial=0)), *self.blocks[-1:, 1:3].sum(1).tolist()
-        )
-        self.slopes = np.zeros(last_used + 1)
+        self.slopes = np.zeros(tape.size)
 
     def _forward(self, inputs: Floats) -> None:
         self.values[: self.input_count] = inputs
         replay.forward(self.blocks, self.operands, self.values)
 
     def _gradient(self, output: int) -> Floats:
-        replay.backward(self.blocks, self.operands, self.values, self.slopes, output)
+        """The sweep starts at the output's own block, since no later one can affect it."""
+        used = int(self._firsts.searchsorted(output, "right"))
+        end = max(output + 1, self.input_count, self._ends[used])
+        replay.backward(self.blocks[:used], self.operands, self.values, self.slopes[:end], output)
         return self.slopes[: self.input_count].copy()
 
     def value(self, inputs: Floats) -> Floats:
@@ -137,8 +142,9 @@ class Program:
         output = self.outputs.item()
         return float(self.values[output]), self._gradient(output)
 
-    def jacobian(self, inputs: Floats) -> Floats:
-        """The derivative of every output, with the inputs along the last axis."""
+    def jacobian(self, inputs: Floats, outputs: SlotArray | None = None) -> Floats:
+        """The derivative of every output, or of some of them, with the inputs along the last axis."""
         self._forward(inputs)
-        rows = [self._gradient(int(output)) for output in self.outputs.ravel()]
-        return np.reshape(rows, (*self.outputs.shape, self.input_count))
+        outputs = self.outputs if outputs is None else outputs
+        rows = [self._gradient(int(output)) for output in outputs.ravel()]
+        return np.reshape(rows, (*outputs.shape, self.input_count))

@@ -34,11 +34,8 @@ def judge(objective: Objective, point: Floats) -> Verdict:
     resting = at_lower & (gradient >= 0) & np.array([p.may_rest_on_lower_bound for p in space.free], dtype=bool)
     on_bounds = np.flatnonzero((at_lower | at_upper) & ~resting)
     problems = [f"{space.free[i]} ran to its {'lower' if at_lower[i] else 'upper'} bound" for i in on_bounds]
-    problems += [
-        fault
-        for fault, penalty in objective.penalties.items()
-        if objective.inputs.program(penalty).value(point) > PENALTY_LIMIT
-    ]
+    penalties = objective.terms_at(point, objective.penalties)
+    problems += [fault for fault, penalty in penalties.items() if penalty > PENALTY_LIMIT]
 
     inside = np.flatnonzero(~(at_lower & (gradient >= 0)) & ~(at_upper & (gradient <= 0)))
     titles = np.array([str(space.free[i]) for i in inside])

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from lib.inputs.assessment import Assessment
 from lib.inputs.settings.biology import BiologySettings
+from lib.inputs.settings.life_history import GrowthCurve
 from lib.inputs.tables.plausibility import PLAUSIBLE_BUILD
 from lib.inputs.tables.record import yaml_list
 
@@ -46,9 +47,8 @@ def growth_doubts(assessment: Assessment, fitted: Mapping[str, Mapping[str, floa
             doubts += [(f"{place}.weight", doubt) for doubt in _weight_doubts(section)]
             if place != "biology" or not fitted:
                 curves += _given_curves(assessment, place, section)
-        elif {"linf_cm", "k_per_year", "t0_years"} <= set(type(section).model_fields):
-            own = dict(section)
-            curves.append(Curve(place, 10 * own["linf_cm"], own["k_per_year"], own["t0_years"], "linf_cm"))
+        elif isinstance(section, GrowthCurve):
+            curves.append(Curve(place, 10 * section.linf_cm, section.k_per_year, section.t0_years, "linf_cm"))
     doubts += [(curve.place, doubt) for curve in curves for doubt in _curve_doubts(curve)]
     checked = assessment.settings.checked
     return [

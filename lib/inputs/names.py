@@ -89,7 +89,7 @@ class Names:
     def as_typed(self, key: str) -> str:
         """The name that has this slug, as a table spells it. Any other key, such as `all_sectors`, is put in words."""
         by_result_key = (self.typed[own] for own, result_key in self.keys.items() if result_key == key)
-        return self.typed.get(slug(key)) or next(by_result_key, in_words(key))
+        return self.typed.get(slug(key)) or next(by_result_key, in_words(key) if key.islower() else key)
 
 
 def in_words(key: str) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import optimize
 
 from lib.biology.per_recruit import spawning_per_recruit, yield_per_recruit
 from lib.biology.schedules import Schedule, StockBiology, stock_biologies
@@ -12,10 +11,10 @@ from lib.estimation.recorded import Numeric
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.settings.per_recruit import SelectivitySettings
+from lib.population.reference_rates import falls_to_zero
 from lib.surveys.study import SpeciesStudy, species_studies, study_of
 
-GREATEST_F = 10.0
-_SEARCHED = np.append(0, np.geomspace(1e-3, GREATEST_F, 120))
+LEAST_F, GREATEST_F = 1e-5, 10.0
 _IMAGINARY_STEP = 1e-20
 
 
@@ -32,10 +31,8 @@ def spawning_kg(stock: Schedule, f: Numeric) -> Numeric:
 def _falls_to(curve: Callable[[Numeric], Numeric], share: float) -> float | None:
     """The least F at which a curve has fallen to this share of its value with no fishing."""
     level = share * curve(0.0)
-    below = np.flatnonzero(curve(_SEARCHED) < level)
-    if not len(below):
-        return None
-    return float(optimize.brentq(lambda f: curve(f) - level, *_SEARCHED[below[0] - 1 : below[0] + 1], xtol=1e-12))
+    found = falls_to_zero(lambda f: curve(f) - level, GREATEST_F, LEAST_F)
+    return float(found.rate[0]) if found.exists[0] else None
 
 
 def f_at_slope(stock: Schedule, share: float) -> float | None:

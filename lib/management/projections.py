@@ -1,54 +1,108 @@
 """A fitted stock under constant future catches."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from lib.estimation.fitting import Fit
-from lib.estimation.recorded import Recorded
+from lib.estimation.recorded import Numeric, Recorded
 from lib.estimation.replicates import generators
-from lib.estimation.verdict import PENALTY_LIMIT
 from lib.inputs.assessment import Assessment
 from lib.inputs.names import year_ranges
 from lib.inputs.settings.analyses import ChosenFit, ProjectionSettings, ReleaseSettings
-from lib.models.cases import Case
-from lib.models.protocol import PopulationModel
-from lib.models.registry import chosen_fit, one_case
+from lib.management.draws import ENOUGH_PLAUSIBLE, draw_parameters, plausible_share
+from lib.management.status import Status
+from lib.models.protocol import Model
+from lib.models.registry import chosen_fit
 
 RECENT_YEARS = 3
 DEFAULT_MULTIPLES = (0, 0.75, 1, 1.25)
-MOST_TRIES, PILOT_DRAWS = 500, 200
-FEWEST_PLAUSIBLE, ENOUGH_PLAUSIBLE = 0.1, 0.75
-
-
-class NoPlausibleDrawsError(RuntimeError):
-    """Almost every draw of the parameters had to be put back."""
+UNTAKEN = 1e-9  # the share of a catch that counts as a shortfall
 
 
 @dataclass(frozen=True)
 class Projection:
+    """One constant catch.
+
+    Attributes:
+        catch_t: Tonnes a year.
+        depletion: By replicate, from the model's first year to the last projected.
+        untaken: By replicate, the share of the catches that the stock could not supply.
+    """
+
     catch_t: float
-    depletion: np.ndarray  # by replicate, from the model's first year to the last projected
-    untaken: np.ndarray  # by replicate: the share of the catches that the stock could not supply
+    depletion: np.ndarray
+    untaken: np.ndarray
 
 
-def projected_cases(assessment: Assessment) -> tuple[str, list[Case[PopulationModel]]]:
-    """The model's name, and its cases with the main one first."""
+@dataclass(frozen=True)
+class Projections:
+    """Several constant catches, tried on the same draws.
+
+    Attributes:
+        outcomes: One for each catch.
+        first_year: That of the model.
+        years: How many years are projected.
+        status: The limit and the target.
+        rejected: How many draws of the parameters broke a bound or did not suit the data.
+        plausible_share: The share of normal draws that the data allow.
+        recruitment_varies: Whether the strength of year classes was drawn too.
+    """
+
+    outcomes: list[Projection]
+    first_year: int
+    years: int
+    status: Status
+    rejected: int
+    plausible_share: float
+    recruitment_varies: bool
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether the likelihood is too far from normal for the chances to be trusted."""
+        return self.plausible_share < ENOUGH_PLAUSIBLE
+
+    def frame(self) -> pd.DataFrame:
+        """By catch: the median depletion at the end, and the chances of falling short, as shares."""
+        rows = []
+        for outcome in self.outcomes:
+            future = outcome.depletion[:, -self.years :]
+            rows.append(
+                {
+                    "catch_t": outcome.catch_t,
+                    "depletion": np.median(future[:, -1]),
+                    "risk_below_target": np.mean(future[:, -1] < self.status.target),
+                    "risk_below_limit": np.mean(future[:, -1] < self.status.limit),
+                    "risk_ever_below_limit": np.mean(future.min(axis=1) < self.status.limit),
+                    "risk_catch_not_taken": np.mean(outcome.untaken > UNTAKEN),
+                }
+            )
+        return pd.DataFrame(rows)
+
+    def paths(self) -> pd.DataFrame:
+        """By catch and year: the median depletion, and the band that holds 95% of the replicates."""
+        frames = []
+        for outcome in self.outcomes:
+            lower, median, upper = np.quantile(outcome.depletion, [0.025, 0.5, 0.975], axis=0)
+            labels = {"catch_t": outcome.catch_t, "year": self.first_year + np.arange(len(median))}
+            frames.append(pd.DataFrame(labels | {"depletion": median, "lower": lower, "upper": upper}))
+        return pd.concat(frames, ignore_index=True)
+
+
+def projected_cases(assessment: Assessment) -> tuple[str, list[str]]:
+    """The model that the settings ask to have projected, and its cases with the main one first."""
     settings = assessment.settings.projections
     model, main = chosen_fit(assessment, settings, "projections")
     for name in settings.other_cases:
         chosen_fit(assessment, ChosenFit(model=model, case=name), "projections", "other_cases")
-    cases = [one_case(assessment, model, name) for name in dict.fromkeys([main, *settings.other_cases])]
-    catch_shares(assessment, cases[0].model)
-    return model, cases
+    return model, list(dict.fromkeys([main, *settings.other_cases]))
 
 
-def catch_shares(assessment: Assessment, model: PopulationModel) -> pd.Series:
-    """Each region's share of future catch, named for the years that it comes from."""
-    catch_t, wanted = model.catch_t, assessment.settings.projections.share_years or []
-    fished = catch_t.index[catch_t.any(axis=1)]
+def catch_shares(assessment: Assessment, catch_t: pd.DataFrame) -> pd.Series:
+    """Each region's share of future catch, named for the years of `catch_t` that it comes from."""
+    wanted, fished = assessment.settings.projections.share_years or [], catch_t.index[catch_t.any(axis=1)]
     years = [year for year in wanted if year <= catch_t.index[-1] or not assessment.final_year]
     if not set(years) <= set(fished):
         raise assessment.error(("projections", "share_years"), f"there is catch only in {year_ranges(fished)}.")
@@ -56,9 +110,9 @@ def catch_shares(assessment: Assessment, model: PopulationModel) -> pd.Series:
     return (totals_t / totals_t.sum()).rename(year_ranges(years or fished[-1:]))
 
 
-def catch_levels_t(settings: ProjectionSettings, model: PopulationModel) -> list[float]:
+def catch_levels_t(settings: ProjectionSettings, catch_t: pd.DataFrame) -> list[float]:
     """As set, or else none at all and three around the mean of the last years with a catch."""
-    totals_t = model.catch_t.sum(axis=1)
+    totals_t = catch_t.sum(axis=1)
     recent_t = totals_t[totals_t > 0].tail(RECENT_YEARS).mean()
     return sorted(settings.catches_t or {float(f"{multiple * recent_t:.2g}") for multiple in DEFAULT_MULTIPLES})
 
@@ -71,76 +125,50 @@ def landed_share(release: ReleaseSettings) -> float:
     return 1 / (1 + release.mortality * ((1 - release.released_before) / (1 - release.released_after) - 1))
 
 
-def _normal_root(fitted: Fit) -> np.ndarray:
-    """The symmetric root of the covariance, which does not depend on the signs of its axes."""
-    assert fitted.verdict.covariance is not None
-    variances, axes = np.linalg.eigh(fitted.verdict.covariance)
-    return (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
+def project(model: Model, fitted: Fit, points: np.ndarray, noise: np.ndarray, future_t: np.ndarray) -> Projection:
+    """Record the model's own run through further catches, and replay it for each replicate.
 
-
-def _worst_plausible(fitted: Fit) -> float:
-    """The objective at the edge of the 99.9% confidence region."""
-    return fitted.negative_log_likelihood + special.chdtri(max(len(fitted.point), 1), 0.001) / 2
-
-
-def plausible_share(fitted: Fit) -> float:
-    """The share of normal draws that the data allow. It is small where the likelihood is far from normal."""
-    steps = np.random.default_rng(0).normal(size=(PILOT_DRAWS, len(fitted.point))) @ _normal_root(fitted)
-    space = fitted.objective.space
-    points = np.clip(fitted.point + steps, space.lower, space.upper)
-    return float(
-        np.mean(np.array([fitted.objective.total.value(point) for point in points]) < _worst_plausible(fitted))
-    )
-
-
-def draw_parameters(fitted: Fit, rngs: list[np.random.Generator]) -> tuple[np.ndarray, int]:
-    """From the normal approximation at the best fit, and how many draws were put back.
-
-    A draw is put back if it breaks a bound, or if its stock could not have borne the past catch. So is one that the
-    data rule out, unless that would leave almost none.
+    Args:
+        model: The model.
+        fitted: Its fit.
+        points: The free parameters on their fitting scale, by replicate.
+        noise: `model.noise_count` standard normal numbers for each replicate.
+        future_t: The catches, by year and region.
     """
-    objective, space, root = fitted.objective, fitted.objective.space, _normal_root(fitted)
-    penalty = objective.inputs.program(sum(objective.penalties.values()))
-    worst = _worst_plausible(fitted) if plausible_share(fitted) >= FEWEST_PLAUSIBLE else np.inf
-    points, rejected = [], 0
-    for rng in rngs:
-        for _ in range(MOST_TRIES):
-            point = fitted.point + root @ rng.normal(size=len(root))
-            inside = (point >= space.lower - 1e-12).all() and (point <= space.upper + 1e-12).all()
-            if inside and penalty.value(point) <= PENALTY_LIMIT and objective.total.value(point) < worst:
-                break
-            rejected += 1
-        else:
-            raise NoPlausibleDrawsError("almost no draw of its parameters gives a stock that could bear the past catch")
-        points.append(point)
-    return np.reshape(points, (len(rngs), len(root))), rejected
-
-
-def project(
-    model: PopulationModel,
-    fitted: Fit,
-    points: np.ndarray,
-    noise: np.ndarray,
-    catch_t: float,
-    shares: pd.Series,
-    years: int,
-) -> Projection:
-    """Replay the model's own equations once for each row of parameter `points` and recruitment `noise`."""
-    space, first = fitted.objective.space, model.catch_t.index[-1] + 1
-    future_t = pd.DataFrame(np.tile(catch_t * shares, (years, 1)), range(first, first + years), shares.index)
-    inputs, free = Recorded.inputs(points.shape[1] + noise.shape[1]), points.shape[1]
-    depletion, untaken = model.forecast(space.gather(space.elements(inputs[:free])), future_t, inputs[free:])
+    space, free = fitted.objective.space, points.shape[1]
+    inputs = Recorded.inputs(free + noise.shape[1])
+    run = model.run(space.gather(space.elements(inputs[:free])), future_t, inputs[free:])
+    depletion = model.depletion(run, range(model.years[0], model.biomass_years[-1] + len(future_t) + 1))
+    untaken: Numeric = 0.0
+    if future_t.any():
+        untaken = 1 - run.stacked("landed_t", list(run.years)[-len(future_t) :]).sum() / future_t.sum()
     program = inputs.program(np.concatenate([depletion, untaken * np.ones(1)]))
     outcomes = np.array([program.value(row) for row in np.hstack([points, noise])])
-    return Projection(catch_t, outcomes[:, :-1], outcomes[:, -1])
+    untaken = np.where(outcomes[:, -1] > model.untaken_tolerance, outcomes[:, -1], 0.0)
+    return Projection(float(f"{future_t[0].sum():.12g}"), outcomes[:, :-1], untaken)
 
 
 def project_each(
-    assessment: Assessment, model: PopulationModel, fitted: Fit, levels_t: list[float]
-) -> tuple[list[Projection], int]:
-    """Every catch on the same draws, and how many draws of the parameters were put back."""
-    settings, shares = assessment.settings.projections, catch_shares(assessment, model)
-    rngs = generators(assessment.settings.seed, "projections", settings.replicates)
+    model: Model,
+    fitted: Fit,
+    catches_t: Iterable[float],
+    shares: pd.Series,
+    status: Status,
+    settings: ProjectionSettings,
+    seed: int,
+) -> Projections:
+    """Every catch on the same draws of the parameters and of recruitment. `shares` splits each among the regions."""
+    rngs = generators(seed, "projections", settings.replicates)
     noise = np.array([rng.normal(size=model.noise_count(settings.years)) for rng in rngs])
     points, rejected = draw_parameters(fitted, rngs)
-    return [project(model, fitted, points, noise, catch_t, shares, settings.years) for catch_t in levels_t], rejected
+    each_year = np.tile(shares.to_numpy(), (settings.years, 1))
+    outcomes = [project(model, fitted, points, noise, catch_t * each_year) for catch_t in catches_t]
+    return Projections(
+        outcomes,
+        int(model.years[0]),
+        settings.years,
+        status,
+        rejected,
+        plausible_share(fitted),
+        model.recruitment_varies,
+    )

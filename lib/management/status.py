@@ -6,10 +6,9 @@ from typing import Literal, Self
 import pandas as pd
 from pydantic import BaseModel
 
-from lib.estimation.fitting import Fit, positive_interval
+from lib.estimation.fitting import positive_interval
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.settings.whole import ReferencePoints
-from lib.models.protocol import PopulationModel
 
 TARGET_WITHOUT_MSY = 0.4
 Zone = Literal["below the limit", "between the limit and the target", "at or above the target"]
@@ -44,28 +43,7 @@ class Stock(BaseModel):
     depletion_by_region: list[tuple[str, Quantity]]  # the latest
     harvest_rate: Quantity  # in the final year
     msy: Yield | None  # None where the yield curve has no peak
-
-    @classmethod
-    def of(cls, fitted: Fit, model: PopulationModel) -> Self:
-        def series(name: str, row: int | slice = slice(None)) -> list[Quantity]:
-            return list(map(Quantity.of, fitted.value(name, row), fitted.se(name, row)))
-
-        regions, msy = list(model.catch_t), None
-        if has_msy(fitted):
-            msy_t, ratio = (
-                Quantity.of(fitted.value("msy_t"), fitted.se("msy_t")),
-                series("harvest_ratio", slice(-1, None))[0],
-            )
-            msy = Yield(msy_t=msy_t, depletion=fitted.value("msy_depletion"), harvest_ratio=ratio)
-        return cls(
-            first_year=model.catch_t.index[0],
-            final_year=model.catch_t.index[-1],
-            measure=model.measure,
-            depletion=series("depletion"),
-            depletion_by_region=list(zip(regions, series("depletion_by_region", -1), strict=True)) * (len(regions) > 1),
-            harvest_rate=series("harvest_rate", slice(-1, None))[0],
-            msy=msy,
-        )
+    time_of_year: str = "in"  # when biomass is counted, as in "at the start of"; results of format 1 may not say
 
     def path(self, axis: str) -> pd.DataFrame:
         """Depletion in per cent, under the heading `axis`, with the columns Year, lower and upper."""
@@ -76,12 +54,9 @@ class Stock(BaseModel):
     @property
     def when(self) -> str:
         """The moment of the latest depletion."""
-        to_year_end = len(self.depletion) > self.final_year - self.first_year + 1
-        return f"{'at the end of' if to_year_end else 'in'} {self.final_year}"
-
-
-def has_msy(fitted: Fit) -> bool:
-    return "msy_found" not in fitted.objective.quantities or bool(fitted.value("msy_found"))
+        if len(self.depletion) > self.final_year - self.first_year + 1:
+            return f"at the end of {self.final_year}"
+        return f"{self.time_of_year} {self.final_year}"
 
 
 class Finding(BaseModel):
@@ -107,8 +82,12 @@ class Status(BaseModel):
 
     @classmethod
     def of(cls, stock: Stock, points: ReferencePoints) -> Self:
-        usual = stock.msy.depletion if stock.msy else TARGET_WITHOUT_MSY
-        return cls(limit=points.limit, target=points.target or max(usual, points.limit))
+        return cls.at(stock.msy.depletion if stock.msy else None, points)
+
+    @classmethod
+    def at(cls, msy_depletion: float | None, points: ReferencePoints) -> Self:
+        """Without a target in the settings, the depletion that gives MSY serves as one, if there is such a level."""
+        return cls(limit=points.limit, target=points.target or max(msy_depletion or TARGET_WITHOUT_MSY, points.limit))
 
     def zone(self, depletion: float) -> Zone:
         if depletion < self.limit:

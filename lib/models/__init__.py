@@ -1,1 +1,1 @@
-"""Population models, one to a module, and what they share."""
+"""The population models, a package for each, and what they share."""

@@ -8,7 +8,7 @@ import numpy as np
 from lib.inputs.errors import suggest
 from lib.inputs.names import slug
 from lib.inputs.settings.multi_stock import OTHERS
-from lib.models.protocol import SettingError
+from lib.models.configuration import SettingError
 
 
 def match(name: str, names: Iterable[str], place: tuple[str, ...]) -> str:
@@ -25,5 +25,5 @@ def by_name(given: Mapping[str, Any], names: list[str], default: float | None, p
     figures = [own.get(name, given.get(OTHERS)) for name in names]
     if default is None and None in figures:
         missing = names[figures.index(None)]
-        raise SettingError(place, f"a figure is needed{f' for {missing}' * bool(missing)}.")
+        raise SettingError(place, f"a figure is needed for {missing}." if missing else "a figure is needed.")
     return np.array([default if figure is None else figure for figure in figures], dtype=float)

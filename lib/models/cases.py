@@ -1,100 +1,142 @@
-"""From an assessment's settings and tables to the cases of a model."""
+"""The cases of a model before they are fitted, their weights, and ways to refit them."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
-from lib.estimation.fitting import Fit
+from lib.estimation.fitting import Fit, Start, search
+from lib.estimation.objective import Objective
 from lib.estimation.parameters import Parameter
-from lib.estimation.profiles import RISE_95
-from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed
-from lib.models.model_data import RestsOn
-from lib.models.protocol import PopulationModel, SettingError, as_key, fit_model
+from lib.models.configuration import as_key
+from lib.models.data.used import Used
+from lib.models.protocol import Model, Outcome, fit_model, values_at
+from lib.observations.francis import SampleWeights, francis_weights
 
 SAME_FIT = 0.01  # in negative log-likelihood
-Model = TypeVar("Model", bound=PopulationModel, covariant=True)
+FRANCIS_ROUNDS, FRANCIS_SETTLED = 15, 0.02
+MOST_PRIORS_LISTED, MOST_HELD_LISTED = 4, 2
+
+
+class FrancisTuning:
+    """Francis weights for a model's samples. They are found on first use, since that takes several fits."""
+
+    def __init__(self, model: Model) -> None:
+        # Any emphasis on a component acts on top of these weights, or the reweighting would undo it.
+        compositions = tuple(replace(data, emphasis={}) for data in model.compositions)
+        index = model.index and replace(model.index, emphasis={})
+        self.model = replace(model, index=index, compositions=compositions)
+
+    @cached_property
+    def weights(self) -> SampleWeights | None:
+        """None if a fit fails, or if the weights do not settle."""
+        weights: SampleWeights = {}
+        fitted = None
+        for _ in range(FRANCIS_ROUNDS):
+            fitted = refit(self.model.weighted(weights), fitted)
+            if not fitted.converged:
+                break
+            earlier = weights
+            weights = francis_weights(self.model.compositions, outcome_of(self.model, fitted).compositions)
+            if all(abs(weight / earlier.get(key, 1.0) - 1) < FRANCIS_SETTLED for key, weight in weights.items()):
+                return weights
+        return None
 
 
 @dataclass(frozen=True)
-class Case(Generic[Model]):
-    name: str  # empty for the base case
-    model: Model
-    rests_on: RestsOn
+class Case:
+    """One case of a model, checked against the data but not fitted.
+
+    Attributes:
+        chapter: The model's name.
+        name: The case's name, which is empty for the base case.
+        unweighted: The model before any Francis weights. It serves wherever nothing is to be fitted.
+        used: The inputs that it rests on, and any doubts about them.
+        tuning: The source of its Francis weights, if it has any.
+    """
+
+    chapter: str
+    name: str
+    unweighted: Any
+    used: Used = field(default_factory=Used)
+    tuning: FrancisTuning | None = None
+
+    @cached_property
+    def model(self) -> Any:
+        if self.tuning is None:
+            return self.unweighted
+        if self.tuning.weights is None:
+            faults = (*self.unweighted.faults, "the base case gave no settled Francis weights")
+            return replace(self.unweighted, faults=faults)
+        return self.unweighted.weighted(self.tuning.weights)
 
     @property
     def title(self) -> str:
-        return self.model.settings.title or self.name or "Base case"
+        return self.unweighted.settings.title or self.name or "Base case"
 
     @property
     def basis(self) -> Basis:
-        return weakest(*self.rests_on.values())
+        return weakest(*self.used.rests_on.values())
 
 
-@dataclass(frozen=True)
-class FittedCase(Case[Model]):
-    fit: Fit
-
-    def size_cautions(self, name: str) -> list[str]:
-        """Where the 95% profile interval of the parameter that sets each region's size reaches its upper bound."""
-        sizes = [parameter for parameter in self.fit.parameters if parameter.name == name]
-        rises = dict(zip(self.model.catch_t, map(self._rise_at_upper_bound, sizes), strict=True))
-        unlimited = [region for region, rise in rises.items() if rise < RISE_95]
-        where = f" in {listed(unlimited)}" if any(unlimited) else ""
-        caution = f"The data set no upper limit on the size of the stock{where}, so its intervals end too low."
-        if (least := min(rises.values())) < -SAME_FIT:
-            caution += (
-                f" A stock without limit even fits better, by {-least:.2f} in log-likelihood, than this finite one."
-            )
-        return [caution] if unlimited else []
-
-    def _rise_at_upper_bound(self, size: Parameter) -> float:
-        if not size.free:
-            return math.inf
-        held = [replace(p, start=p.upper, fixed=True) if p == size else p for p in self.fit.parameters]
-        return (
-            fit_model(self.model, held, [self.fit.end_point]).negative_log_likelihood - self.fit.negative_log_likelihood
-        )
+def outcome_of(model: Model, fitted: Fit) -> Outcome:
+    """The model in plain numbers, at the end point of a fit."""
+    return model.evaluate(values_at(fitted.parameters, fitted.end_point))
 
 
-def build_cases(
-    assessment: Assessment, chapter: str, build: Callable[[Any], tuple[Model, RestsOn]]
-) -> dict[str, Case[Model]]:
-    """Every case, validated against the data but not fitted. `build` turns a case's settings into its model."""
-    cases = {}
-    for name, settings in assessment.cases(chapter).items():
-        try:
-            model, rests_on = build(settings)
-            cases[name] = Case(name, model, rests_on | _parameters_rest_on(model))
-        except SettingError as error:
-            raise assessment.error((chapter, *(("cases", name) if name else ()), *error.place), error.cause) from None
-    return cases
+def record_of(fitted: Fit) -> Outcome:
+    """The fit's own record of its model. Whatever is worked out from it has a standard error."""
+    assert isinstance(fitted.objective.evaluation, Outcome)
+    return fitted.objective.evaluation
 
 
-def _parameters_rest_on(model: PopulationModel) -> RestsOn:
-    """Fixed values, priors and ties. Those that are held on one authority share a line."""
+def resume(model: Model, end_point: Start) -> Fit:
+    """A fit that was made earlier, without searching for it again."""
+    objective = Objective(model.evaluate, model.parameters())
+    return Fit(objective, objective.space.point(end_point))
+
+
+def refit(model: Model, near: Fit | None, **held: float) -> Fit:
+    """With some parameters held at other values, from a similar fit's estimates as well as from the data's starts."""
+    start = near.end_point if near else {}
+    parameters = [replace(p, start=held[p.key], fixed=True) if p.key in held else p for p in model.parameters()]
+    moved = [replace(p, start=start.get(p.key, p.start)) if p.free else p for p in parameters]
+    return fit_model(model, moved, [{p.key: p.start for p in parameters}])
+
+
+def refit_holding(model: Model, fitted: Fit, key: str, value: float, starts: Iterable[Start]) -> Fit:
+    """With one estimated parameter held at a value. It reuses the fit's record, so only its end point has meaning."""
+    held = [replace(p, start=value, fixed=True) if p.key == key else p for p in fitted.parameters]
+    return search(fitted.objective.held_at(key, value), [*model.starts(held), *starts])
+
+
+def note_parameters(model: Model, used: Used) -> None:
+    """Add the fixed values, priors and ties to what a case rests on. Those of one source share a line."""
     entries = {as_key(key): entry for key, entry in model.settings.parameters.items()}
     parameters = {parameter.key: parameter for parameter in model.parameters()}
-    inputs: RestsOn = {}
-    fixed: dict[tuple[str, Basis], list[Parameter]] = {}
+    held: dict[tuple[str, Basis], list[Parameter]] = {}
     priors: dict[tuple[str, Basis], list[str]] = {}
     for parameter in parameters.values():
         entry = entries.get(parameter.key) or entries.get(parameter.name)
-        source, basis = (entry.source, entry.basis) if entry else ("", Basis.ASSUMED)
-        source = f". Source: {source}" if source else ""
+        origin = (entry.source, entry.basis) if entry else ("", Basis.ASSUMED)
         if not parameter.free:
-            fixed.setdefault((source, basis), []).append(parameter)
+            held.setdefault(origin, []).append(parameter)
         elif prior := parameter.prior:
             text = f"A {prior.distribution} prior on {parameter}, around {prior.median:g}"
-            priors.setdefault((source, basis), []).append(text)
+            priors.setdefault(origin, []).append(text)
     for (source, basis), texts in priors.items():
-        inputs |= {
-            text + source: basis for text in (texts if len(texts) <= 4 else [f"Priors on {len(texts)} parameters"])
-        }
-    for (source, basis), group in fixed.items():
-        held = [f"{p} tied to {parameters[p.tied_to]}" if p.tied_to else f"{p} fixed at {p.start:g}" for p in group]
-        text = listed(held) if len(group) <= 2 else f"{len(group)} parameters that are held, not estimated"
-        inputs[f"{text[0].upper()}{text[1:]}{source}"] = basis
-    return inputs
+        for text in texts if len(texts) <= MOST_PRIORS_LISTED else [f"Priors on {len(texts)} parameters"]:
+            used.add(text, basis, source)
+    for (source, basis), group in held.items():
+        text = listed(_how_held(parameter, parameters.get) for parameter in group)
+        if len(group) > MOST_HELD_LISTED:
+            text = f"{len(group)} parameters that are held, not estimated"
+        used.add(text[0].upper() + text[1:], basis, source)
+
+
+def _how_held(parameter: Parameter, by_key: Callable[[str], Parameter | None]) -> str:
+    if parameter.tied_to:
+        return f"{parameter} tied to {by_key(parameter.tied_to)}"
+    return f"{parameter} fixed at {parameter.start:g}"

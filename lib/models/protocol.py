@@ -1,81 +1,374 @@
-"""What a population model provides, so that fitting, cases and diagnostics are written once."""
+"""What a population model provides, and all that follows from that in the same way for every model."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-from typing import Protocol, Self
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from lib.estimation.fitting import Fit, Start, fit
-from lib.estimation.objective import Evaluation, Objective
-from lib.estimation.parameters import Parameter, ParameterSpace, Prior, Values
+from lib.estimation.objective import Evaluation
+from lib.estimation.parameters import Parameter, ParameterSpace, Values
 from lib.estimation.recorded import Numeric
-from lib.inputs.errors import suggest
-from lib.inputs.names import slug
-from lib.inputs.settings.schema import ModelSettings, ParameterSettings
+from lib.inputs.names import listed, year_ranges
+from lib.inputs.settings.models import IndexSettings
+from lib.models.configuration import as_key, configure
+from lib.models.labelled import Labelled, Labels, by
+from lib.observations.compositions import TITLES, CompositionPrediction, Compositions
+from lib.observations.francis import SampleWeights
+from lib.observations.index import Index, IndexPrediction
+from lib.population.dynamics import Dynamics, Fishing, State, run_years, whole_stock_rate
+from lib.population.fleets import Landings
+from lib.population.recruitment import Recruitment
+from lib.population.reference_rates import Found, peak
+
+YEARS_NAMED_AHEAD = 50  # settings may name the deviations of years that a final year has cut off
 
 
-class PopulationModel(Protocol):
-    """`evaluate` derives at least these, so that status, diagnostics and projections are written once:
+@dataclass(frozen=True)
+class Run:
+    """A population taken through its years at one set of parameter values.
 
-    - `biomass_t` and `depletion`, for the whole stock, in each year and perhaps the year after the last;
-    - `depletion_by_region`, the same by region; `harvest_rate`, in each year;
-    - `expected_index`, for each row of `index`;
-    - `msy_t`, `msy_depletion` and `harvest_ratio`, and `msy_found` (1 or 0) if the yield curve may have no peak.
-
-    A model is cut at a year by building it again from `Assessment.until`.
+    Attributes:
+        values: The parameters, by name.
+        dynamics: The population at those values.
+        recruitment: The strength of each year class.
+        years: What happened in each year, with any warm-up.
+        final_state: The state in the year after the last.
     """
 
+    values: Values
+    dynamics: Any
+    recruitment: Recruitment
+    years: dict[int, Any]
+    final_state: State
+
+    @cached_property
+    def _year_after(self) -> Any:
+        last = max(self.years)
+        no_catch = Fishing(last + 1, np.zeros(self.years[last].rate.shape))
+        return self.dynamics.step(self.final_state, no_catch, 1.0)[0]
+
+    def year(self, year: int) -> Any:
+        """One of the years, or the year after the last as it stands before any catch."""
+        return self.years.get(year) or self._year_after
+
+    def stacked(self, quantity: str, years: Iterable[int]) -> Numeric:
+        """One attribute of these years, with the year as the first axis."""
+        return np.stack([getattr(self.year(year), quantity) for year in years])
+
+
+@dataclass(kw_only=True)
+class Outcome(Evaluation):
+    """An evaluation, with the run and the predictions that it rests on."""
+
+    run: Run
+    index: IndexPrediction | None = None
+    compositions: list[CompositionPrediction] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(ABC):
+    """One case of a population model, with its data. Its methods are plain NumPy, so they can also be recorded.
+
+    A model supplies its parameters, its dynamics, its recruitment, and the numbers that samples are drawn from.
+
+    Attributes:
+        settings: The case's settings.
+        landings: The catch history.
+        index: The index of abundance, if one is fitted.
+        compositions: The samples of lengths and ages.
+        faults: Why these data cannot determine the stock, whatever the fit.
+    """
+
+    settings: IndexSettings
+    landings: Landings
+    index: Index | None = None
+    compositions: tuple[Compositions, ...] = ()
+    faults: tuple[str, ...] = ()
+
+    time_of_year: ClassVar[str]  # when biomass is counted, as in "at the start of"
+    rate_name: ClassVar[str] = "harvest_rate"  # what the dynamics' rate of fishing is
+    reports_year_after: ClassVar[bool] = False  # whether biomass runs on to the start of the year after the last
+    size_parameter: ClassVar[str | None] = None  # the one that sets each region's size
+    well_known_size_cv: ClassVar[float] = 0.0  # a size known this well is not refitted at its upper bound
+    profiled_parameter: ClassVar[str | None] = None  # one that every fit profiles, as a wider search
+    untaken_tolerance: ClassVar[float] = 0.0  # the share of a catch that the dynamics may miss through rounding
+
+    # What each model supplies.
+
     @property
-    def settings(self) -> ModelSettings: ...
+    @abstractmethod
+    def measure(self) -> str:
+        """What biomass and depletion are of, with the sexes that they count."""
+
+    @abstractmethod
+    def own_parameters(self) -> list[Parameter]:
+        """Before the settings are applied, and without the index's. The first that is free is profiled by default."""
+
+    @abstractmethod
+    def dynamics(self, values: Values) -> Dynamics:
+        """The population at these parameter values."""
+
+    @abstractmethod
+    def penalties(self, shortfall: Numeric) -> dict[str, Numeric]:
+        """The dynamics' penalty by unit, keyed by clauses that say what is wrong."""
+
+    @abstractmethod
+    def quantities(self, outcome: Outcome) -> Iterator[Labelled]:
+        """What this model reports beside the quantities of every model. One of the same name replaces that."""
+
+    @abstractmethod
+    def describe(self) -> list[str]:
+        """Sentences on its structure."""
+
+    # What a model may change.
+
+    def unused_parameters(self) -> list[str]:
+        """The keys of `own_parameters` that settings may name, but that this case does not have."""
+        return []
+
+    def starts(self, parameters: list[Parameter]) -> list[Start]:
+        """Further starting values from the data, consistent with whichever of `parameters` are fixed."""
+        return []
+
+    def log_deviations(self, values: Values) -> Numeric:
+        """Those of `deviation_years`, as they are reported."""
+        return values["log_deviation"]
+
+    def recruitment(self, values: Values) -> Recruitment:
+        return Recruitment()
+
+    def recruitment_ahead(self, values: Values) -> Recruitment:
+        """The same for a projection, which needs the standard deviation even where the fit has to find it."""
+        return self.recruitment(values)
+
+    @property
+    def recruitment_varies(self) -> bool:
+        return False
+
+    @property
+    def gear_settles_in(self) -> int:
+        """The first year after the catch from which the gear no longer changes."""
+        return self.years[-1] + 1
+
+    def past_catch_t(self) -> dict[int, np.ndarray]:
+        """What the dynamics take in each year, by fleet and unit."""
+        return dict(zip(self.years.tolist(), self.landings.tonnes, strict=True))
+
+    def abundance(self, run: Run, index: Index) -> Numeric:
+        """What each row of the index follows."""
+        return index.select(np.stack([run.year(year).available_t(timing).ravel() for year, timing in index.moments]))
+
+    def predict_index(self, run: Run, index: Index) -> IndexPrediction:
+        return index.expected(self.abundance(run, index), run.values)
+
+    def sampled(self, run: Run) -> list[Numeric]:
+        """For each of `compositions`, the numbers that its samples are drawn from, by sample and age or length bin."""
+        return []
+
+    @property
+    def units(self) -> Labels:
+        """The labels of a quantity that is by unit."""
+        return by(region=self.landings.regions)
+
+    def exploitable_t(self, run: Run) -> Numeric:
+        """By year of the catch and unit."""
+        return run.stacked("exploitable_t", self.years).mean(axis=1)
+
+    def msy_rate(self, run: Run) -> Found:
+        """By unit, the steady rate of fishing that lands the most."""
+        shares = self.present_shares(run)
+        return peak(lambda rates: run.dynamics.equilibrium(rates, shares).landed_t, run.dynamics.greatest_rate)
+
+    def fleet_rows(self) -> list[dict[str, Any]]:
+        """Each fleet's settings, if the model has fleets."""
+        return []
+
+    def summaries(self, outcome: Outcome) -> Iterator[Labelled]:
+        """Further quantities that need plain numbers, and so a converged fit."""
+        return iter(())
+
+    def cautions(self, outcome: Outcome, limit: float) -> Iterator[str]:
+        """Weaknesses of a converged fit that its standard errors hide. `limit` is the limit reference point."""
+        return iter(())
+
+    # What follows for every model.
+
+    @property
+    def years(self) -> np.ndarray:
+        return self.landings.years
+
+    @property
+    def biomass_years(self) -> np.ndarray:
+        return np.append(self.years, self.years[-1] + 1) if self.reports_year_after else self.years
 
     @property
     def catch_t(self) -> pd.DataFrame:
-        """By year and region."""
+        """Landings by year and region."""
+        return self.landings.by_region_t
 
     @property
-    def index(self) -> pd.DataFrame:
-        """The columns year, region, series and index. It may be empty."""
+    def regions(self) -> list[str]:
+        return self.landings.region_names
 
-    @property
-    def measure(self) -> str:
-        """What `biomass_t` and `depletion` are of, such as 'spawning biomass'."""
+    @cached_property
+    def _named_deviation_years(self) -> list[int]:
+        recruitment = getattr(self.settings, "recruitment", None)
+        named = recruitment and recruitment.deviation_years
+        return [year for year in named or [] if year <= self.years[-1] + YEARS_NAMED_AHEAD]
+
+    @cached_property
+    def deviation_years(self) -> list[int]:
+        return [year for year in self._named_deviation_years if year <= self.years[-1]]
+
+    def default_parameters(self) -> list[Parameter]:
+        """Every parameter that the settings may name, before they are applied."""
+        deviations = [
+            Parameter("log_deviation", 0.0, -5, 5, label=str(year), title=f"the recruitment of {year}")
+            for year in self._named_deviation_years
+        ]
+        of_index = [*self.index.parameters(), *self._catchabilities(self.index)] if self.index else []
+        return [*self.own_parameters(), *deviations, *of_index]
+
+    def _catchabilities(self, index: Index) -> Iterator[Parameter]:
+        """A search starts from the prior's median, or else from a stock of ten times the greatest catch."""
+        entries = {as_key(key): entry for key, entry in self.settings.parameters.items()}
+        guess = math.exp(np.log(index.rows["index"]).mean()) / (10 * self.catch_t.sum(axis=1).max())
+        for label in index.catchability_labels:
+            title = f"the catchability of {label.replace('_', ' ') or 'the index'}"
+            parameter = Parameter("catchability", guess, 1e-30, 1e30, log_scale=True, label=label or None, title=title)
+            entry = entries.get(parameter.key) or entries.get(parameter.name)
+            yield replace(parameter, start=entry.prior.median) if entry and entry.prior else parameter
+
+    def configured(self, parameters: list[Parameter]) -> list[Parameter]:
+        """These parameters with the settings applied, less those that this case does not have."""
+        unused = [f"log_deviation.{year}" for year in self._named_deviation_years if year > self.years[-1]]
+        given = self.index.given_catchability if self.index else ()
+        unused += [p.key for p in parameters if p.name == "catchability" and (p.label or "") not in given]
+        return configure(parameters, self.settings, [*unused, *self.unused_parameters()])
+
+    @cached_property
+    def _parameters(self) -> list[Parameter]:
+        return self.configured(self.default_parameters())
 
     def parameters(self) -> list[Parameter]:
-        """With the user's settings applied. The first that is free is profiled by default."""
+        """With the analyst's settings applied."""
+        return list(self._parameters)
 
-    def starts(self, parameters: list[Parameter]) -> list[Start]:
-        """Starting values from the data, consistent with whichever of `parameters` are fixed."""
+    def run(self, values: Values, future_t: np.ndarray | None = None, noise: Numeric = ()) -> Run:
+        """From the first year through the catch history.
 
-    def evaluate(self, values: Values) -> Evaluation:
-        """Plain NumPy, so that it runs both on numbers and on the recording array."""
+        Args:
+            values: The parameters, by name.
+            future_t: Further catches to go on through, by year and region.
+            noise: `noise_count` standard normal numbers, for the year classes that the fit has not seen.
+        """
+        catch_t, dynamics = self.past_catch_t(), self.dynamics(values)
+        if future_t is not None:
+            catch_t |= dict(enumerate(self.landings.split(future_t), int(self.years[-1]) + 1))
+        recruitment = self.recruitment(values)
+        if len(noise):
+            recruitment = self.recruitment_ahead(values).drawn(self._unseen_years(max(catch_t)), noise)
+        years, final_state = run_years(
+            dynamics,
+            dynamics.initial(recruitment.in_year(min(catch_t))),
+            catch_t,
+            lambda year, _: Fishing(year, catch_t[year]),
+            recruitment.in_year,
+        )
+        return Run(values, dynamics, recruitment, years, final_state)
+
+    def _unseen_years(self, last_year: int) -> range:
+        """Every year class after the last that was estimated. With none estimated, the future ones."""
+        return range(max(self.deviation_years, default=self.years[-1]) + 1, last_year + 1)
+
+    def noise_count(self, future_years: int) -> int:
+        """How many standard normal numbers a run through this many further years takes."""
+        return len(self._unseen_years(self.years[-1] + future_years)) if self.recruitment_varies else 0
+
+    def evaluate(self, values: Values) -> Outcome:
+        """Run the population, predict every observation, and add up the negative log-likelihoods."""
+        run = self.run(values)
+        outcome = Outcome({}, run=run)
+        if self.index:
+            outcome.index = self.predict_index(run, self.index)
+            outcome.components |= self.index.negative_log_likelihood(outcome.index)
+        for data, numbers in zip(self.compositions, self.sampled(run) if self.compositions else [], strict=True):
+            outcome.compositions.append(data.expected(numbers))
+            for name, part in data.negative_log_likelihood(outcome.compositions[-1]).items():
+                outcome.components[name] = outcome.components.get(name, 0.0) + part
+        if run.recruitment.negative_log_likelihood is not None:
+            outcome.components["recruitment"] = run.recruitment.negative_log_likelihood
+        outcome.penalties = self.penalties(run.dynamics.shortfall(list(run.years.values())))
+        outcome.penalties |= dict.fromkeys(self.faults, 1.0)
+        return outcome
+
+    def biomass_t(self, run: Run) -> Numeric:
+        """The whole stock's, in each of `biomass_years`."""
+        return run.stacked("biomass_t", self.biomass_years).sum(axis=1)
+
+    def depletion(self, run: Run, years: Iterable[int] | None = None) -> Numeric:
+        """The whole stock's biomass as a share of its unfished level, by year."""
+        years = list(self.biomass_years if years is None else years)
+        return run.stacked("biomass_t", years).sum(axis=1) / run.stacked("unfished_t", years).sum(axis=1)
+
+    def fishing_rate(self, run: Run) -> Numeric:
+        """The whole stock's rate of fishing, by year."""
+        return whole_stock_rate(run.stacked("rate", self.years).sum(axis=1), self.exploitable_t(run))
+
+    def present_shares(self, run: Run) -> Numeric:
+        """Each fleet's share of the rate of fishing in the last year with a catch, by fleet and unit."""
+        rate = run.years[self.landings.last_fished].rate
+        return np.ones(rate.shape) if len(rate) == 1 else rate / rate.sum(axis=0)
 
     def simulate(self, values: Values, rng: np.random.Generator) -> Self:
         """The same model, with observations drawn at these values."""
+        outcome = self.evaluate(values)
+        predicted = zip(self.compositions, outcome.compositions, strict=True)
+        compositions = tuple(data.simulate(prediction, rng) for data, prediction in predicted)
+        index = self.index.simulate(outcome.index, rng) if self.index and outcome.index else None
+        return replace(self, index=index, compositions=compositions)
 
-    def residuals(self, fitted: Fit) -> pd.DataFrame:
-        """The columns data (its kind), series, year and residual."""
+    def residuals(self, outcome: Outcome) -> pd.DataFrame:
+        """The columns data (its kind), series, year, residual and withheld."""
+        frames = [self.index.residuals(outcome.index)] if self.index and outcome.index else []
+        for data, prediction in zip(self.compositions, outcome.compositions, strict=True):
+            frames.append(data.residuals(prediction).drop(columns="fleet").assign(withheld=False))
+        if not frames:
+            return pd.DataFrame(columns=["data", "series", "year", "residual", "withheld"])
+        rows = pd.concat(frames, ignore_index=True)
+        series = rows.groupby(["data", "series"], sort=False).ngroup()
+        return rows.iloc[np.lexsort((rows["year"], series))]  # a series may be spread over several sets of classes
 
-    def noise_count(self, future_years: int) -> int:
-        """How many standard normal numbers `forecast` takes."""
+    def describe_data(self) -> Iterator[str]:
+        """Sentences on its recruitment, and on the data that it is fitted to."""
+        if self.deviation_years:
+            yield f"Recruitment deviates from the curve in {year_ranges(self.deviation_years)}."
+        fitted = ["the index"] if self.index else []
+        for kind in dict.fromkeys(data.kind for data in self.compositions):
+            fish = sum(data.fish.sum() for data in self.compositions if data.kind == kind)
+            fitted.append(f"the {TITLES[kind].lower()} of {fish:,.0f} fish")
+        if fitted:
+            yield f"It is fitted to {listed(fitted)}."
+        if self.index:
+            yield self.index.describe()
+            if self.settings.exclude_index_years:
+                yield f"The index for {year_ranges(self.settings.exclude_index_years)} is left out."
+        for host, names in getattr(self.settings, "merge_regions", {}).items():
+            yield f"The catch of {listed(names)} is added to that of {host}, which keeps its own index."
 
-    def forecast(self, values: Values, catch_t: pd.DataFrame, noise: Numeric) -> tuple[Numeric, Numeric]:
-        """Depletion from the first year through these further catches, and the share of them that cannot be taken."""
-
-
-class SettingError(ValueError):
-    """A model's setting does not suit the data. The caller adds the file and the case."""
-
-    def __init__(self, place: tuple[str, ...], cause: str) -> None:
-        super().__init__(place, cause)
-        self.place, self.cause = place, cause
-
-
-def resume(model: PopulationModel, end_point: Start) -> Fit:
-    """The fit that an earlier chapter made, without searching for it again."""
-    objective = Objective(model.evaluate, model.parameters())
-    return Fit(objective, objective.space.point(end_point))
+    def weighted(self, weights: SampleWeights) -> Self:
+        """The same model, with these multipliers of its sample sizes."""
+        compositions = tuple(
+            replace(data, weights={fleet: weights.get((data.kind, fleet), 1.0) for fleet in data.samples["fleet"]})
+            for data in self.compositions
+        )
+        return replace(self, compositions=compositions)
 
 
 def values_at(parameters: list[Parameter], start: Start) -> dict[str, Numeric]:
@@ -84,62 +377,7 @@ def values_at(parameters: list[Parameter], start: Start) -> dict[str, Numeric]:
     return space.gather(space.elements(space.point(start)))
 
 
-def fit_model(model: PopulationModel, parameters: list[Parameter] | None = None, starts: Iterable[Start] = ()) -> Fit:
+def fit_model(model: Model, parameters: list[Parameter] | None = None, starts: Iterable[Start] = ()) -> Fit:
+    """Search from the parameters' own starts, from the model's, and from any others."""
     parameters = parameters or model.parameters()
     return fit(model.evaluate, parameters, [*model.starts(parameters), *starts])
-
-
-def configure(parameters: list[Parameter], settings: ModelSettings) -> list[Parameter]:
-    """Apply a user's settings. One keyed `k_t` holds for every region, unless one keyed `k_t.north` says otherwise."""
-    valid = list(dict.fromkeys(key for parameter in parameters for key in (parameter.name, parameter.key)))
-    configured = list(parameters)
-
-    def matching(written: str, place: tuple[str, ...]) -> list[int]:
-        if (key := as_key(written)) not in valid:
-            raise SettingError(place, f"this model has no such parameter. {suggest(key, valid)}")
-        return [i for i, parameter in enumerate(parameters) if key in (parameter.name, parameter.key)]
-
-    freed = {i for written in settings.estimate for i in matching(written, ("estimate",))}
-    for written, entry in sorted(settings.parameters.items(), key=lambda item: "." in item[0]):
-        place = ("parameters", *written.split("."))
-        for i in matching(written, place):
-            configured[i] = _configure_one(
-                configured[i], entry.model_copy(update={"fixed": None}) if i in freed else entry, place
-            )
-    configured = [replace(p, fixed=False) if i in freed else p for i, p in enumerate(configured)]
-    try:
-        space = ParameterSpace(configured)
-    except ValueError as error:
-        raise SettingError(("parameters",), f"{error}.") from None
-    for parameter in configured:
-        if space.sources[parameter.key].name != parameter.name:
-            raise SettingError(("parameters",), f"{parameter.key} can be tied only to another {parameter.name}.")
-    return configured
-
-
-def as_key(written: str) -> str:
-    return ".".join(map(slug, written.split(".", 1)))
-
-
-def _configure_one(parameter: Parameter, entry: ParameterSettings, place: tuple[str, ...]) -> Parameter:
-    lower = parameter.lower if entry.lower is None else entry.lower
-    upper = parameter.upper if entry.upper is None else entry.upper
-    if lower >= upper:
-        raise SettingError(place, f"the lower bound, {lower:g}, is not below the upper bound, {upper:g}.")
-    given = entry.start if entry.fixed is None else entry.fixed
-    if parameter.log_scale and (lower < 0 or (given is not None and given <= 0)):
-        raise SettingError(place, "this parameter must be above zero.")
-    if given is not None and not lower <= given <= upper:
-        cause = f"{given:g} is outside the bounds, {lower:g} to {upper:g}. Check its unit, or set `lower` or `upper`."
-        raise SettingError(place, cause)
-    start = min(max(parameter.start, lower), upper) if given is None else given
-    changed = replace(parameter, start=start, lower=lower, upper=upper)
-    if entry.fixed is None and entry.tied is None and entry.prior is None:
-        return changed
-    tied_to = entry.tied and as_key(entry.tied)
-    return replace(
-        changed,
-        fixed=entry.fixed is not None,
-        tied_to=None if tied_to == parameter.key else tied_to,
-        prior=Prior(**entry.prior.model_dump()) if entry.prior else None,
-    )

@@ -1,4 +1,4 @@
-# Put your own data in catch.csv and index.csv, then run `stockbook check` and `stockbook build` on this folder.
+# Put your own data in catch.csv and index.csv, then run `stockbook check`, `fit` and `build` on this folder.
 format: 1
 title: TITLE
 # authors: [Your agency]
@@ -13,7 +13,7 @@ tables:
     basis: simulated          # delete this line and the next once the file holds real data
     source: An example written by stockbook new
   index:
-    file: index.csv           # year, index; optional cv, region, series
+    file: index.csv           # year, index; optional cv, timing, region, series
     # columns: {index: cpue}  # if your file has other headings
     basis: simulated          # delete this line and the next once the file holds real data
     source: An example written by stockbook new
@@ -31,6 +31,8 @@ surplus_production:
   #   r: {prior: {distribution: lognormal, median: 0.3, sd: 0.5}, source: Where this comes from}
   cases:                      # each case changes some of the settings above
     fox: {title: Fox form, form: fox}
+
+# harvest_rule: {limit: 0.2, target: 0.48}  # for a recommended catch
 
 # projections:
 #   catches_t: [300, 400, 500]  # without this, catches around the recent level

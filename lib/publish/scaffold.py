@@ -10,7 +10,9 @@ from lib.inputs.assessment import load
 from lib.inputs.errors import InputError
 from lib.inputs.locations import SETTINGS_FILE, find_folder
 from lib.inputs.settings.whole import SurplusProductionSettings
-from lib.models.surplus_production import SurplusProduction
+from lib.models.surplus_production.model import SurplusProduction
+from lib.observations.index import Index
+from lib.population.fleets import Landings
 from lib.publish.simulate import RECORD_FILE
 
 EXAMPLE_SEED = 1
@@ -46,15 +48,19 @@ def _example(title: str) -> dict[str, bytes]:
     """A stock that is fished down and then partly recovers, which is what makes r and K estimable."""
     years = pd.RangeIndex(2001, 2026, name="year")
     catch_t = pd.DataFrame({"": np.interp(years, [2001, 2009, 2013, 2016, 2025], [200, 900, 650, 250, 350])}, years)
-    index = pd.DataFrame({"year": years, "region": "", "series": "", "index": 1.0, "cv": 0.08})
+    labels = dict.fromkeys(["region", "series", "group", "component"], "")
+    index = pd.DataFrame({"year": years, "index": 1.0, "cv": 0.08, "timing": 0.0, "column": 0} | labels)
     model = SurplusProduction(
-        SurplusProductionSettings(initial_biomass="unfished", index_sd="cv"), catch_t.round(), index
+        settings=SurplusProductionSettings(initial_biomass="unfished"),
+        landings=Landings.of_regions(catch_t.round()),
+        index=Index(index, "cv"),
     )
-    simulated = model.simulate(EXAMPLE_TRUTH, np.random.default_rng(EXAMPLE_SEED))
+    simulated = model.simulate(EXAMPLE_TRUTH, np.random.default_rng(EXAMPLE_SEED)).index
+    assert simulated
     settings = TEMPLATE.read_text(encoding="utf-8").replace("TITLE", json.dumps(title, ensure_ascii=False))
     files = {
         SETTINGS_FILE: settings,
         "catch.csv": model.catch_t[""].astype(int).rename("catch_t").to_csv(lineterminator="\n"),
-        "index.csv": simulated.index[["year", "index"]].round(3).to_csv(index=False, lineterminator="\n"),
+        "index.csv": simulated.rows[["year", "index"]].round(3).to_csv(index=False, lineterminator="\n"),
     }
     return {name: text.encode() for name, text in files.items()}

@@ -15,10 +15,7 @@ from lib.inputs.errors import InputError
 from lib.inputs.hashes import hash_text
 from lib.inputs.locations import BOOK, bundled_assessments, find_folder
 from lib.inputs.text import read_bytes
-from lib.models.age_cases import simulate_ages
-from lib.models.integrated_simulation import INTEGRATED_SIMULATORS
-from lib.models.stock_cases import STOCK_SIMULATORS
-from lib.models.variation_simulation import VARIATION_SIMULATORS
+from lib.models.simulation import MODEL_SIMULATORS
 from lib.surveys.simulation import SURVEY_SIMULATORS
 
 RECORD_FILE = ".simulated"
@@ -30,10 +27,8 @@ NOT_SIMULATED = (
 
 # By table name. Each is given the assessment without its seeded tables, and rounds what it draws.
 SIMULATORS: dict[str, Callable[[Assessment, np.random.Generator], pd.DataFrame]] = {
-    "ages": simulate_ages,
     "logbook": simulate_logbook,
-    **INTEGRATED_SIMULATORS,
-    **STOCK_SIMULATORS,
+    **MODEL_SIMULATORS,
     **SURVEY_SIMULATORS,
 }
 
@@ -44,13 +39,12 @@ def simulated_tables(folder: Path) -> dict[Path, str]:
     if not seeded:
         raise assessment.error(("tables",), "no table has a `seed`, so there is nothing to simulate.")
     tables = {}
-    simulators = SIMULATORS | (VARIATION_SIMULATORS if "growth_variation" in assessment.chapters else {})
     for name, entry in seeded.items():
-        if name not in simulators:
-            raise assessment.error(("tables", name, "seed"), f"only these can be simulated: {', '.join(simulators)}.")
+        if name not in SIMULATORS:
+            raise assessment.error(("tables", name, "seed"), f"only these can be simulated: {', '.join(SIMULATORS)}.")
         if Path(entry.file).suffix.lower() != ".csv":
             raise InputError(f"{folder / entry.file}: a simulated table is written as a .csv file.")
-        rows = simulators[name](assessment, np.random.default_rng(entry.seed))
+        rows = SIMULATORS[name](assessment, np.random.default_rng(entry.seed))
         tables[inside(folder, entry.file)] = rows.to_csv(index=False, lineterminator="\n")
     return tables
 

@@ -50,7 +50,7 @@ def _definition(function: Callable[..., Any] | str) -> Any:
         return found.fget
     if isinstance(found, functools.cached_property):
         return found.func
-    return found
+    return getattr(found, "py_func", found)  # a compiled function keeps its source there
 
 
 class Page:

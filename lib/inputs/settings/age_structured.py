@@ -6,9 +6,9 @@ from pydantic import Field, model_validator
 
 from lib.inputs.names import slug
 from lib.inputs.settings.analyses import Replicates
+from lib.inputs.settings.models import AgeBasedSettings, IndexModelSettings
 from lib.inputs.settings.schema import (
     OLDEST_AGE_YEARS,
-    IndexModelSettings,
     Key,
     Label,
     Positive,
@@ -71,7 +71,7 @@ class Recovery(Section):
     replicates: Replicates = 50
 
 
-class AgeStructuredSettings(IndexModelSettings):
+class AgeStructuredSettings(IndexModelSettings, AgeBasedSettings):
     oldest_age: Annotated[int, Field(ge=2, le=OLDEST_AGE_YEARS)] | None = None  # the plus group; the stock's longevity
     depletion_of: Literal["spawning", "exploitable"] = "spawning"
     size_limit: SizeLimit | None = None

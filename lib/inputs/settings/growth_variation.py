@@ -5,14 +5,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from lib.inputs.settings.analyses import Replicates
-from lib.inputs.settings.integrated import LengthBins, Maturity, WeightAtLength
+from lib.inputs.settings.models import AgeBasedSettings, FleetSettings, IndexModelSettings, LengthBins
 from lib.inputs.settings.schema import (
-    IndexModelSettings,
     Key,
     NonNegative,
     Number,
     Positive,
-    Section,
     Share,
     Sourced,
     Year,
@@ -25,10 +23,8 @@ class SizeLimits(Sourced):
     measure: Key | None = None  # the one that the samples are in
 
 
-class VariationFleet(Section):
-    selectivity: Key | None = None  # fleets that name the same curve share it; its own
+class VariationFleet(FleetSettings):
     size_limit: SizeLimits | None = None
-    survey: bool = False  # it has samples or an index, but no catch
 
 
 class Discards(Sourced):
@@ -48,12 +44,10 @@ class BoundedDeviations(Sourced):
         return self
 
 
-class GrowthVariationSettings(IndexModelSettings):
+class GrowthVariationSettings(IndexModelSettings, AgeBasedSettings):
     regions: Literal["pooled"] = "pooled"
     oldest_age: Annotated[int, Field(ge=2, le=40)] | None = None  # the plus group
     all_vulnerable_age: Annotated[int, Field(ge=1, le=40)] | None = None  # from here on, length plays no part
-    weight: WeightAtLength | None = None
-    maturity: Maturity | None = None
     fleets: dict[Key, VariationFleet] = {}
     index_fleet: Key | None = None  # whose biomass the whole index follows; that which each series is named for
     dome_shaped: list[Key] = []  # curves; the rest are logistic
@@ -73,8 +67,6 @@ class GrowthVariationSettings(IndexModelSettings):
     def _check(self) -> Self:
         if self.oldest_age and (self.all_vulnerable_age or 0) > self.oldest_age:
             raise ValueError("all_vulnerable_age cannot be above oldest_age")
-        if self.maturity and not self.maturity.at_age:
-            raise ValueError("this model takes maturity by age, as maturity.at_age")
         if self.age_classes_cm and self.age_classes_cm != sorted(set(self.age_classes_cm)):
             raise ValueError("age_classes_cm must rise")
         if 0 < self.posterior_draws < 50:

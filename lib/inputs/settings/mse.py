@@ -65,7 +65,7 @@ class MseSettings(ChosenFit):
     quota_t: ByName[NonNegative | None] = {}  # by region: the first quota, and the highest
     effort_quota: ByName[NonNegative | None] = {}  # the same, as a multiple of the last year's effort
     effort: Effort = Effort()
-    procedure: Literal["constant", "ramp", "stepped", "tier3", "catch-rate"] = "constant"
+    procedure: Literal["constant", "ramp", "stepped", "tier3", "catch-rate", "harvest-rule"] = "constant"
     steps_in_m: tuple[Positive, Positive, Positive] = (2 / 3, 1, 1.5)  # F ÷ M at the stepped rule's three levels
     monitoring: Monitoring = Monitoring()
     catch_rates: CatchRates = CatchRates()

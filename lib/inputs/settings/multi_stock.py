@@ -1,12 +1,13 @@
 """The `multi_stock` section of assessment.yml."""
 
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from lib.inputs.settings.life_history import GrowthCurve, Maturity, WeightAtLength
+from lib.inputs.settings.models import AgeBasedSettings, IndexSettings, OwnBiology
 from lib.inputs.settings.schema import (
     Label,
-    ModelSettings,
     NonNegative,
     Number,
     Positive,
@@ -28,25 +29,42 @@ def _for_all(value: Any) -> Any:
 ByName = Annotated[dict[Label, T], BeforeValidator(_for_all)]
 
 
-class Growth(Section):
-    linf_cm: Positive
-    k_per_year: Positive
-    t0_years: Number = 0
+class Species(OwnBiology, Sourced):
+    """With `male_growth`, `growth` is that of females. The last four are other spellings of weight and maturity."""
 
-
-class Species(Sourced):
-    growth: Growth  # of females, or of both sexes
-    male_growth: Growth | None = None
-    weight_kg_at_1_cm: Positive
-    weight_exponent: Positive
-    maturity_age50: Positive
-    maturity_age95: Positive
+    male_growth: GrowthCurve | None = None
+    weight_kg_at_1_cm: Positive | None = None
+    weight_exponent: Positive | None = None
+    maturity_age50: Positive | None = None
+    maturity_age95: Positive | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.maturity_age95 <= self.maturity_age50:
+        for part, pair in (
+            ("weight", ("weight_kg_at_1_cm", "weight_exponent")),
+            ("maturity", ("maturity_age50", "maturity_age95")),
+        ):
+            given = [name for name in pair if getattr(self, name)]
+            if given and getattr(self, part):
+                raise ValueError(f"give either {part} or {given[0]}, not both")
+            if len(given) == 1:
+                raise ValueError(f"give {pair[0]} and {pair[1]} together")
+        if self.maturity_age50 and self.maturity_age95 and self.maturity_age95 <= self.maturity_age50:
             raise ValueError("maturity_age95 must be above maturity_age50")
         return self
+
+    @property
+    def biology(self) -> OwnBiology:
+        """In the spelling that every model takes. A part that names no basis or source has the species' own."""
+        parts = {name: getattr(self, name) for name in OwnBiology.model_fields}
+        if self.weight_kg_at_1_cm and self.weight_exponent:
+            parts["weight"] = WeightAtLength(a=self.weight_kg_at_1_cm, b=self.weight_exponent)
+        if self.maturity_age50:
+            parts["maturity"] = Maturity(age50=self.maturity_age50, age95=self.maturity_age95)
+        for name, part in parts.items():
+            if isinstance(part, Sourced) and not part.model_fields_set & {"basis", "source"}:
+                parts[name] = part.model_copy(update={"basis": self.basis, "source": self.source})
+        return OwnBiology(**parts)
 
 
 class Border(Section):
@@ -88,7 +106,7 @@ class HarvestPrior(Sourced):
     sd: ByName[Positive]
 
 
-class MultiStockSettings(ModelSettings):
+class MultiStockSettings(IndexSettings, AgeBasedSettings):
     species: dict[Label, Species] = {}
     oldest_age: Annotated[int, Field(ge=3, le=200)] = 30  # the plus group
     links: Links = Links()
@@ -96,6 +114,5 @@ class MultiStockSettings(ModelSettings):
     under_reporting: ByName[Positive] = {}  # by sector: true catch over reported
     recruitment: StockRecruitment = StockRecruitment()
     highest_harvest_rate: HarvestPrior | None = None
-    fit_index: bool = True  # if there is a `stock_index` table
+    fit_index: bool = True  # if there is a `stock_index` table or a standardised index
     fit_ages: bool = True  # if there is a `stock_ages` table
-    index_sd: Literal["by-series", "shared", "cv", "cv-plus-extra"] | None = None  # a series is a species

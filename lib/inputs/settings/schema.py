@@ -145,14 +145,3 @@ class ModelSettings(Section):
     parameters: Annotated[dict[str, ParameterSettings], BeforeValidator(flatten_parameters)] = {}
     estimate: list[str] = []  # parameters to free, which the model or the base case holds fixed
     cases: Annotated[dict[Key, dict[str, Any]], Field(max_length=MOST_CASES)] = {}
-
-
-class IndexModelSettings(ModelSettings):
-    """What the models of a catch history and an index of abundance share."""
-
-    index_sd: Literal["by-series", "shared", "cv", "cv-plus-extra"] | None = None
-    index_series: Annotated[list[Label], Field(min_length=1)] | None = None  # all
-    exclude_index_years: Years | None = None
-    regions: Literal["separate", "pooled"] | None = None  # separate, if the data have regions
-    merge_regions: dict[Label, list[Label]] = {}  # a region, and those whose catch joins it
-    catch_multiplier: dict[Year, NonNegative] = {}  # a straight line between these years, and level outside them

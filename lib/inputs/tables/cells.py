@@ -39,12 +39,21 @@ class NumberFormat:
 
     def read(self, cells: pd.Series) -> pd.Series:
         """The numbers in these cells, and NaN for anything else."""
-        plain = cells.str.replace("[, '’]" if self.decimal == "." else "[. '’]", "", regex=True)
-        plain = plain.str.replace(",", ".").str.replace("−", "-")
-        plain = plain.where(cells.str.fullmatch(number_pattern(self.decimal)), "nan")
-        if self.decimal == ",":
-            plain = plain.mask(cells.isin(self.stored_fractions), cells)
-        return plain.astype(float).replace([np.inf, -np.inf], np.nan)
+        is_number = re.compile(number_pattern(self.decimal)).fullmatch
+        plain = str.maketrans({",": ".", "−": "-"} | dict.fromkeys(", '’" if self.decimal == "." else ". '’"))
+
+        def number(cell: str) -> float:
+            if self.decimal == "," and cell in self.stored_fractions:
+                return float(cell)
+            return float(cell.translate(plain)) if is_number(cell) else np.nan
+
+        return _each(cells, number).replace([np.inf, -np.inf], np.nan)
+
+
+def _each(cells: pd.Series, read: Callable[[str], float]) -> pd.Series:
+    """What a function makes of each cell. It sees each different cell once."""
+    codes, different = pd.factorize(cells)
+    return pd.Series(np.array([*map(read, different.tolist()), np.nan])[codes], cells.index)
 
 
 def number_pattern(decimal: str) -> str:
@@ -66,7 +75,8 @@ def distinct(cells: pd.Series) -> tuple[pd.Series, Callable[[pd.Series], pd.Seri
 
 def is_missing(cells: pd.Series, content: Content) -> pd.Series:
     # NA may well be a region.
-    return cells.isin(_BLANK) if content in ("label", "text") else cells.str.lower().isin(_MISSING)
+    signs = _BLANK if content in ("label", "text") else _MISSING
+    return _each(cells, lambda cell: cell.lower() in signs) == 1
 
 
 def is_financial(cells: pd.Series) -> pd.Series:
@@ -114,12 +124,22 @@ def parse_numbers(cells: pd.Series, column: Column, written: NumberFormat) -> Pa
     return Parsed(values, faults)
 
 
+def _calendar_year(cell: str) -> float:
+    match = re.fullmatch(r"(\d)[, ]?(\d{3})(?:[.,]0+)?", cell)
+    return float(match[1] + match[2]) if match else np.nan
+
+
+def _start_of_financial_year(cell: str) -> float:
+    if not (match := re.fullmatch(_FINANCIAL_YEAR, cell)):
+        return np.nan
+    first, second = map(int, match.groups())
+    return first if second in (first + 1, (first + 1) % 100) else np.nan
+
+
 def parse_years(cells: pd.Series) -> Parsed:
     """A financial year such as 2003-04 takes the number of the year in which it starts."""
-    financial = cells.str.extract(f"^{_FINANCIAL_YEAR}$").astype(float)
-    follows = (financial[1] == financial[0] + 1) | (financial[1] == (financial[0] + 1) % 100)
-    calendar = cells.str.extract(r"^(\d)[, ]?(\d{3})(?:[.,]0+)?$").astype(float)
-    years = (1000 * calendar[0] + calendar[1]).fillna(financial[0].where(follows))
+    starts = _each(cells, _start_of_financial_year)
+    years, follows = _each(cells, _calendar_year).fillna(starts), starts.notna()
     valid = years.between(FIRST_YEAR, LAST_YEAR)
     minority = follows if follows.sum() <= (valid & ~follows).sum() else valid & ~follows
     faults = {

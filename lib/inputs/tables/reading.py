@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -78,6 +79,7 @@ def unused_note(settings: TableSettings, columns: Collection[str]) -> list[str]:
 
 
 def _read_sheet(record: Record, content: bytes) -> Sheet:
+    @cache
     def is_heading(cell: str) -> bool:
         return bool(record.kind.column_for(our_heading(record, cell)))
 

@@ -66,6 +66,8 @@ def sums_at_the_foot(record: Record, sheet: Sheet, sources: list[Source], writte
     if year is None or amount is None:
         return sheet.cells.index[:0]
     dated = is_year(sheet.cells[year.position])
+    if dated.all():
+        return sheet.cells.index[:0]
     values = written.read(sheet.cells[amount.position])
     origins = record.table.origins
     columns = origins.headings[values.index] if origins else pd.Series("", values.index)
@@ -137,10 +139,12 @@ def _without_sums(
     groups = rows[grouping[0]]
     for label in grouping[1:]:
         groups = groups + ", " + rows[label]
-    names_of = dict(zip(groups, rows[grouping].to_numpy(), strict=True))
-    places = rows.groupby(others, dropna=False).ngroup()
-    figures = pd.DataFrame({"place": places, "group": groups, "amount": amount})
-    figures = figures.pivot_table("amount", "place", "group", "sum", sort=False)
+    names_of = dict(zip(groups.tolist(), rows[grouping].to_numpy(), strict=True))
+    places = rows.groupby(others, dropna=False, sort=False).ngroup()
+    columns, names = pd.factorize(groups)
+    by_place = np.full((places.max() + 1, len(names)), np.nan)
+    by_place[places, columns] = amount  # no two rows have the same place and group
+    figures = pd.DataFrame(by_place, columns=names)
     step, kept = _rounding_step(amount), set(map(slug, record.settings.not_totals))
     for name in figures.sum().sort_values(ascending=False).index:
         own_names = names_of[name]

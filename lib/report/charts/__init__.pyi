@@ -4,6 +4,7 @@ from lib.report.charts.general import phase_plot as phase_plot
 from lib.report.charts.general import stacked_bars as stacked_bars
 from lib.report.charts.mse import trade_off as trade_off
 from lib.report.charts.mse import trajectories as trajectories
+from lib.report.charts.quantity import labelled as labelled
 from lib.report.charts.rendering import Chart as Chart
 from lib.report.charts.rendering import specification as specification
 from lib.report.charts.rendering import to_svg as to_svg

@@ -41,12 +41,6 @@ class _Themed(alt.TopLevelMixin):
         live = {key: part for key, part in spec.items() if key != "$schema"}
         return {JUPYTERLAB_MIME_TYPE: live, "image/svg+xml": to_svg(spec)}
 
-    def __or__(self, other: Any) -> Any:
-        """Beside another chart, as in Altair. With a dictionary, the specification with those entries replaced."""
-        if isinstance(other, dict):
-            return specification(self) | other
-        return alt.hconcat(self, other)  # type: ignore[arg-type]
-
 
 class LayerChart(_Themed, alt.LayerChart):
     """Altair's LayerChart, in the theme."""

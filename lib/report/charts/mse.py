@@ -11,7 +11,7 @@ from lib.report.charts.layers import FacetChart, LayerChart, inline, unchecked
 from lib.report.charts.theme import COLOURS, GREY, HEIGHT, MEAN, ONE_RUN, WHOLE_FISHERY, WIDTH
 
 if TYPE_CHECKING:
-    from lib.management.performance import Performance
+    from lib.management.mse.performance import Performance
 
 SHAPES = ["circle", "square", "triangle-up", "diamond", "triangle-down"]
 

@@ -1,6 +1,17 @@
+from lib.report.sections import age_structured as age_structured
 from lib.report.sections import biology as biology
+from lib.report.sections import diagnostics as diagnostics
 from lib.report.sections import effort_mortality as effort_mortality
+from lib.report.sections import growth_variation as growth_variation
+from lib.report.sections import integrated as integrated
+from lib.report.sections import models as models
 from lib.report.sections import monitoring as monitoring
+from lib.report.sections import mse as mse
+from lib.report.sections import multi_stock as multi_stock
+from lib.report.sections import other_programs as other_programs
 from lib.report.sections import per_recruit as per_recruit
+from lib.report.sections import projections as projections
 from lib.report.sections import reproduction as reproduction
 from lib.report.sections import standardisation as standardisation
+from lib.report.sections import summary as summary
+from lib.report.sections import surplus_production as surplus_production

@@ -1,0 +1,64 @@
+"""Searching again: from disturbed starts, and with one parameter held at other values."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from lib.estimation.fitting import Fit
+from lib.estimation.minimise import minimise
+from lib.estimation.replicates import run_each
+from lib.models.cases import outcome_of, refit, refit_holding
+from lib.models.protocol import Model
+
+JITTER_SD = 0.3  # on the fitting scale, so about 30% for a parameter fitted as a logarithm
+PROFILE_REACH_IN_SE = 3
+
+
+def jitter(fitted: Fit, rngs: list[np.random.Generator]) -> np.ndarray:
+    """How far above the fit's objective each search from a disturbed start ends. A negative figure is a better fit."""
+    objective = fitted.objective
+
+    def search(rng: np.random.Generator) -> float:
+        start = np.clip(rng.normal(fitted.point, JITTER_SD), objective.space.lower, objective.space.upper)
+        return objective(minimise(objective, [start]))[0]
+
+    return np.array(run_each(search, rngs)) - fitted.negative_log_likelihood
+
+
+def _parts(fitted: Fit) -> pd.Series:
+    return pd.Series(fitted.components | {"total": fitted.negative_log_likelihood})
+
+
+def component_profile(model: Model, fitted: Fit, key: str, points: int) -> pd.DataFrame:
+    """Each part of the objective less its value at the best fit, as an estimated parameter is held on either side."""
+    space = fitted.objective.space
+    parameter = space.by_key[key]
+    position = space.free.index(parameter)
+    assert fitted.verdict.covariance is not None
+    reach = PROFILE_REACH_IN_SE * np.sqrt(fitted.verdict.covariance[position, position]) or 0.1
+    grid = fitted.point[position] + reach * np.linspace(-1, 1, points)
+    grid = np.unique(np.clip(grid, space.lower[position], space.upper[position]))
+    values = np.exp(grid) if parameter.log_scale else grid
+    parts = run_each(lambda value: _parts(refit_holding(model, fitted, key, value, [fitted.end_point])), values)
+    return pd.DataFrame(parts, values) - _parts(fitted)
+
+
+def fixed_value_profile(model: Model, fitted: Fit, key: str, values: Iterable[float]) -> pd.DataFrame:
+    """The same for a parameter that may be fixed, by kind of data, with the latest depletion.
+
+    A value at which the refit does not converge has a total of NaN.
+    """
+
+    def by_kind(own: Fit) -> pd.Series:
+        parts = _parts(own)
+        return parts.groupby(parts.index.str.split().str[0], sort=False).sum()
+
+    def row(value: float) -> dict[str, float]:
+        held = refit(model, fitted, **{key: value})
+        if not held.converged:
+            return {"total": np.nan}
+        return {**(by_kind(held) - by_kind(fitted)), "depletion": model.depletion(outcome_of(model, held).run)[-1]}
+
+    values = sorted({*values, fitted.end_point[key]})
+    return pd.DataFrame(run_each(row, values), values)

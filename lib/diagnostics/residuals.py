@@ -1,0 +1,27 @@
+"""Whether residuals come in random order."""
+
+from math import comb
+
+import numpy as np
+import pandas as pd
+
+
+def runs_test(residuals: np.ndarray) -> float:
+    """The exact chance of so few runs of like sign, if the residuals came in random order."""
+    signs = residuals[residuals != 0] > 0
+    above, below, runs = int(signs.sum()), int((~signs).sum()), 1 + int((signs[1:] != signs[:-1]).sum())
+    if not above or not below:
+        return min(1.0, 0.5 ** (len(signs) - 1))  # all on one side: the chance of that, by a fair coin
+
+    def orders(count: int) -> int:
+        """With this many runs: they alternate, and start with either sign."""
+        more, fewer = (count - 1) // 2, count // 2 - 1
+        return comb(above - 1, more) * comb(below - 1, fewer) + comb(above - 1, fewer) * comb(below - 1, more)
+
+    return sum(map(orders, range(2, runs + 1))) / comb(len(signs), above)
+
+
+def residual_summary(residuals: pd.DataFrame) -> pd.DataFrame:
+    """For each kind of data and series: the number of values, their root mean square, and the runs test."""
+    by_series = residuals.groupby(["data", "series"], sort=False)["residual"]
+    return by_series.agg(values="size", rmse=lambda e: np.sqrt(np.mean(e**2)), runs_p=lambda e: runs_test(e.to_numpy()))

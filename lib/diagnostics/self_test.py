@@ -1,0 +1,42 @@
+"""Refitting a model to data that it has itself simulated."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lib.estimation.fitting import positive_interval
+from lib.estimation.parameters import Parameter, Values
+from lib.estimation.replicates import run_each
+from lib.models.cases import record_of
+from lib.models.protocol import Model, fit_model
+
+DISTANT_FACTOR = 1.6  # a self-test's starts are moved by this factor, in a direction drawn at random
+
+
+def self_test(source: Model, truth: Values, rngs: list[np.random.Generator]) -> pd.DataFrame:
+    """Draw data at known values and fit them afresh: the latest depletion's error, and whether its interval covers.
+
+    No search starts at the truth. Each starts from the model's own values, moved away at random.
+    """
+    true_depletion = source.depletion(source.run(truth))[-1]
+
+    def replicate(rng: np.random.Generator) -> dict[str, float]:
+        model = source.simulate(truth, rng)
+        parameters = [_moved(parameter, rng) for parameter in model.parameters()]
+        fitted = fit_model(model, parameters)
+        if not fitted.converged:
+            return {"converged": False, "error": np.nan, "covered": np.nan}
+        latest = model.depletion(record_of(fitted).run, model.biomass_years[-1:])[0]
+        depletion = fitted.value_of(latest)
+        lower, upper = positive_interval(depletion, fitted.se_of(latest))
+        return {"converged": True, "error": depletion / true_depletion - 1, "covered": lower < true_depletion < upper}
+
+    return pd.DataFrame(run_each(replicate, rngs), columns=["converged", "error", "covered"]).astype(float)
+
+
+def _moved(parameter: Parameter, rng: np.random.Generator) -> Parameter:
+    factor = DISTANT_FACTOR ** rng.choice([-1, 1])  # drawn for every parameter, so that fixing one moves no other
+    if not (parameter.free and parameter.log_scale):
+        return parameter
+    return replace(parameter, start=float(np.clip(parameter.start * factor, parameter.lower, parameter.upper)))

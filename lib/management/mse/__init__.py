@@ -1,0 +1,1 @@
+"""Management strategy evaluation: the fitted stocks, fished, monitored and managed in a closed loop."""

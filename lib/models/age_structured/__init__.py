@@ -1,0 +1,1 @@
+"""The regional age-structured model of Leigh et al. (2006)."""

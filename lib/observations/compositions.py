@@ -1,0 +1,138 @@
+"""Samples of lengths, of ages, and of ages at a length, as every population model fits them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from lib.estimation.recorded import Numeric
+from lib.observations.composition_likelihoods import CompositionLikelihood, Score, shares
+from lib.observations.observation import by_component
+
+LENGTHS, AGES, AGE_AT_LENGTH = "lengths", "ages", "age_at_length"
+TITLES = {LENGTHS: "Lengths", AGES: "Ages", AGE_AT_LENGTH: "Ages at length"}
+MEANS = {LENGTHS: "Mean length", AGES: "Mean age", AGE_AT_LENGTH: "Mean age at length"}
+
+
+class CompositionPrediction(NamedTuple):
+    numbers: Numeric  # by sample and class, on any scale
+    score: Score  # by sample, or by group where samples are grouped
+
+    @property
+    def share(self) -> Numeric:
+        return shares(self.numbers)
+
+
+def pooled(by_cell: Numeric, first_cells: np.ndarray, end_cells: np.ndarray | None = None) -> Numeric:
+    """Sums over runs of cells on the last axis. Without `end_cells`, the runs follow on and take both tails."""
+    if end_cells is None:
+        first_cells, end_cells = np.append(0, first_cells[1:]), np.append(first_cells[1:], by_cell.shape[-1])
+    if (end_cells - first_cells == 1).all():
+        return by_cell[..., first_cells]
+    runs = zip(first_cells, end_cells, strict=True)
+    return np.stack([by_cell[..., first:end].sum(axis=-1) for first, end in runs], axis=-1)
+
+
+@dataclass(frozen=True)
+class Compositions:
+    """Samples of one kind that have the same classes. A table with several sets of classes gives several of these.
+
+    Attributes:
+        kind: The name of their table.
+        samples: The columns year, fleet (the samples that share a Francis weight), series (a name for readers) and
+            component, and any that the model needs to predict them.
+        counts: Fish by sample and class, scaled to each sample's size.
+        classes: Each class's age in years, or its middle length in centimetres.
+        first_cells: The first of the population's ages or length bins in each class.
+        likelihood: One of `composition_likelihoods`.
+        weights: A multiplier of the sample size, by fleet.
+        emphasis: A multiplier of the negative log-likelihood, by component.
+        groups: Each sample's group, by position, if samples are added up before they are compared. Every sample is
+            still predicted for the fish that it has, so a coarse class of length follows the fish that were aged.
+    """
+
+    kind: str
+    samples: pd.DataFrame
+    counts: np.ndarray
+    classes: np.ndarray
+    first_cells: np.ndarray
+    likelihood: CompositionLikelihood
+    weights: dict[str, float] = field(default_factory=dict)
+    emphasis: dict[str, float] = field(default_factory=dict)
+    groups: np.ndarray | None = None
+
+    @cached_property
+    def fish(self) -> np.ndarray:
+        return self.counts.sum(axis=1)
+
+    @cached_property
+    def compared(self) -> pd.DataFrame:
+        """A row for each sample, or for each group."""
+        if self.groups is None:
+            return self.samples
+        return self.samples.iloc[np.unique(self.groups, return_index=True)[1]]
+
+    def _grouped(self, by_sample: Numeric, weights: Numeric = 1.0) -> Numeric:
+        """The weighted sum over the samples of each group."""
+        assert self.groups is not None
+        place = pd.Series(self.groups).groupby(self.groups).cumcount().to_numpy()
+        members = np.zeros((self.groups.max() + 1, place.max() + 1), dtype=int)
+        padded = np.zeros(members.shape)
+        members[self.groups, place] = np.arange(len(place))
+        padded[self.groups, place] = weights
+        return np.vecdot(by_sample[members].swapaxes(1, 2), padded[:, None])
+
+    def _counts_and_numbers(self, numbers: Numeric) -> tuple[np.ndarray, Numeric]:
+        """The observed and the expected fish that are compared."""
+        if self.groups is None:
+            return self.counts, numbers
+        return self._grouped(self.counts), self._grouped(shares(numbers), self.fish)
+
+    def _weight(self, rows: pd.DataFrame) -> np.ndarray:
+        return np.array([self.weights.get(fleet, 1.0) for fleet in rows["fleet"]])
+
+    def expected(self, numbers: Numeric) -> CompositionPrediction:
+        """The prediction, from the numbers that each sample is drawn from, by the population's age or length bin."""
+        numbers = pooled(numbers, self.first_cells)
+        counts, compared = self._counts_and_numbers(numbers)
+        size = counts.sum(axis=1) * self._weight(self.compared)
+        return CompositionPrediction(numbers, self.likelihood(shares(counts), size, compared))
+
+    def negative_log_likelihood(self, prediction: CompositionPrediction) -> dict[str, Numeric]:
+        terms = prediction.score.negative_log_likelihood
+        return by_component(terms, self.compared["component"].to_numpy(), self.emphasis)
+
+    def simulate(self, prediction: CompositionPrediction, rng: np.random.Generator) -> Self:
+        """Each sample is drawn at its effective size, as if its fish came in schools of one class."""
+        if self.groups is None:
+            return self.drawn(prediction.share, prediction.score.effective_size, rng)
+        return self.drawn(prediction.share, self.fish, rng)
+
+    def drawn(self, share: np.ndarray, size: np.ndarray, rng: np.random.Generator) -> Self:
+        """Multinomial samples of these sizes, each scaled back to its own number of fish."""
+        whole = np.maximum(np.round(size), 1).astype(int)
+        return replace(self, counts=rng.multinomial(whole, share) * (self.fish / whole)[:, None])
+
+    def frame(self, prediction: CompositionPrediction) -> pd.DataFrame:
+        """The fish observed and expected in each class of each sample."""
+        rows = self.samples.filter(["fleet", "series", "year", "length_cm"]).assign(data=self.kind)
+        rows = rows.loc[rows.index.repeat(len(self.classes))]
+        rows["length_cm" if self.kind == LENGTHS else "age_years"] = np.tile(self.classes, len(self.samples))
+        return rows.assign(observed=self.counts.ravel(), expected=(self.fish[:, None] * prediction.share).ravel())
+
+    def residuals(self, prediction: CompositionPrediction, effective: bool = True) -> pd.DataFrame:
+        """By series and year, the mean length or age less its expectation, in standard errors.
+
+        These are the errors of a random sample of the effective size, or else of the number of fish.
+        """
+        counts, numbers = self._counts_and_numbers(prediction.numbers)
+        fish, share = counts.sum(axis=1), shares(numbers)
+        size = prediction.score.effective_size if effective else fish
+        mean = share @ self.classes
+        variance = fish**2 / size * (share @ self.classes**2 - mean**2)
+        parts = self.compared.assign(miss=counts @ self.classes - fish * mean, variance=variance)
+        totals = parts.groupby(["fleet", "series", "year"], as_index=False, sort=False)[["miss", "variance"]].sum()
+        totals["residual"] = totals["miss"] / np.sqrt(totals["variance"])
+        return totals.assign(data=MEANS[self.kind]).drop(columns=["miss", "variance"])

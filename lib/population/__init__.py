@@ -1,0 +1,1 @@
+"""How a stock changes from year to year under fishing, and where it settles."""

@@ -1,0 +1,375 @@
+"""A fitted model as an analyst meets it: estimates by name, as frames and charts, and the analyses that follow."""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from lib.estimation.fitting import Z_95, Fit, NotDeterminedError, positive_interval
+from lib.estimation.replicates import generators
+from lib.inputs.assessment import Assessment
+from lib.inputs.basis import Basis, weakest
+from lib.inputs.errors import suggest
+from lib.management import harvest_rule
+from lib.management.harvest_rule import HarvestRule
+from lib.management.status import Finding, Quantity, Status, Stock, Yield
+from lib.models.labelled import Labelled
+from lib.models.protocol import values_at
+from lib.models.result import Estimates, FittedCase
+from lib.report import charts
+
+if TYPE_CHECKING:  # these are imported when they are used, so that a fit starts quickly
+    from lib.diagnostics.scorecard import Diagnosis
+    from lib.estimation.mcmc import Posterior
+    from lib.management.mse.plan import Evaluated
+    from lib.management.mse.procedures import Procedure
+    from lib.management.projections import Projections
+
+YIELD_CURVE_POINTS = 120
+
+
+class Result:
+    """One fitted case of one population model. `fit_assessment` and `fit_cases` make these.
+
+    Attributes:
+        assessment: The folder that it was fitted to.
+        model: The model's name, which is that of its chapter.
+        case: The case's name. It is empty for the base case.
+        title: The case's title.
+        basis: The weakest basis of its inputs.
+        rule: The harvest rule that gives its advice, or None if it gives none.
+    """
+
+    def __init__(self, assessment: Assessment, fitted: FittedCase) -> None:
+        self.assessment, self._fitted = assessment, fitted
+        self.model: str = fitted.case.chapter
+        self.case: str = fitted.case.name
+        self.title: str = fitted.case.title
+        self.basis: Basis = fitted.case.basis
+        self.rule: HarvestRule | None = HarvestRule.for_model(assessment, self.model)
+
+    def __repr__(self) -> str:
+        verdict = "converged" if self.converged else f"not determined, because {self.reason}"
+        return f"<Result of {self.model} ({self.title}): {verdict}>"
+
+    @cached_property
+    def _estimates(self) -> Estimates:
+        fitted = self._fitted
+        return Estimates(
+            fitted, harvest_rule.forecast(fitted.model, fitted.recorded.run, self.rule) if self.rule else ()
+        )
+
+    @property
+    def fit(self) -> Fit:
+        """The search's own result, with the parameters, the verdict and the parts of the likelihood."""
+        return self._fitted.fit
+
+    @property
+    def settings(self) -> Any:
+        """The case's settings."""
+        return self._fitted.model.settings
+
+    @property
+    def measure(self) -> str:
+        """What biomass and depletion are of, with the sexes that they count."""
+        return self._fitted.model.measure
+
+    @property
+    def converged(self) -> bool:
+        return self.fit.converged
+
+    @property
+    def reason(self) -> str:
+        """Why the fit has not converged. It is empty if it has."""
+        return self.fit.reason
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is doubtful in the way that this case reads its data."""
+        return list(self._fitted.case.used.warnings)
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        """Weaknesses of a converged fit that its standard errors hide."""
+        return self._estimates.cautions(self.assessment.settings.reference_points.limit)
+
+    @property
+    def quantities(self) -> dict[str, Labelled]:
+        """Every quantity that `frame` and `chart` take, by name. Each has a `title` and a `unit`."""
+        return dict(self._estimates.quantities)
+
+    def _quantity(self, name: str) -> Labelled:
+        """By its name, or else by its key in results.json."""
+        quantities = self._estimates.quantities
+        by_key = {quantity.key: quantity for quantity in quantities.values() if quantity.key}
+        if name not in quantities and name not in by_key:
+            if not self.converged:
+                raise NotDeterminedError(f"{name} is not determined: {self.reason}")
+            raise KeyError(f"The {self.model} model has no quantity '{name}'. {suggest(name, [*quantities, *by_key])}")
+        return quantities.get(name) or by_key[name]
+
+    def why_not(self, name: str) -> str:
+        """Why a quantity has no value. It is empty if it has one."""
+        return self._estimates.reason(self._quantity(name).name)
+
+    def frame(self, name: str) -> pd.DataFrame:
+        """A quantity with a column for each of its dimensions, and the columns value and se.
+
+        A standard error is NaN where nothing that the quantity rests on is estimated. A dimension that has no names,
+        such as the region of a stock without regions, is left out.
+
+        Raises:
+            NotDeterminedError: If the data do not determine the quantity.
+        """
+        quantity = self._quantity(name)
+        if reason := self._estimates.reason(quantity.name):
+            raise NotDeterminedError(f"{name} is not determined: {reason}")
+        unnamed = [dimension for dimension, labels in quantity.labels.items() if set(labels) == {""}]
+        frame = self._estimates.frame(quantity.name).drop(columns=unnamed)
+        frame.attrs = {"title": quantity.title, "unit": quantity.unit, "basis": self._basis_of(quantity).value}
+        return frame
+
+    def intervals(self, name: str) -> pd.DataFrame:
+        """`frame` with each 95% interval as lower and upper. A positive quantity's is symmetric on the log scale."""
+        frame = self.frame(name)
+        if self._quantity(name).signed:
+            return frame.assign(lower=frame["value"] - Z_95 * frame["se"], upper=frame["value"] + Z_95 * frame["se"])
+        lower, upper = positive_interval(frame["value"], frame["se"])
+        return frame.assign(lower=lower, upper=upper)
+
+    def value(self, name: str) -> float:
+        """A quantity that is one number, or the last of one that has several, such as the latest depletion."""
+        return float(self.frame(name)["value"].iloc[-1])
+
+    def chart(self, name: str) -> "charts.Chart":
+        """An Altair chart of a quantity, with its 95% intervals."""
+        quantity = self._quantity(name)
+        rows = self.intervals(name)
+        heading = f"{self.title} ({rows.attrs['basis']})"
+        return charts.labelled(
+            rows, f"{quantity.title} ({quantity.unit})" if quantity.unit else quantity.title, heading
+        )
+
+    def _basis_of(self, quantity: Labelled) -> Basis:
+        return weakest(self.basis, quantity.basis)
+
+    def stored(self, name: str) -> pd.DataFrame:
+        """The elements of a quantity that results.json holds, with their labels. Any that is not determined is NaN."""
+        return self._estimates.frame(self._quantity(name).name, stored_only=True)
+
+    def main_estimates(self) -> pd.DataFrame:
+        """The table of estimates that the model's chapter shows, with the columns Quantity, Estimate and SE."""
+        rows, as_typed = [], self.assessment.names.as_typed
+        for quantity in self._estimates.quantities.values():
+            if not quantity.shown or self.why_not(quantity.name):
+                continue
+            unit = f" ({quantity.unit})" if quantity.unit else ""
+            for *labels, value, se in self.stored(quantity.name).itertuples(index=False):
+                names = [as_typed(str(own)) for own in labels]
+                heading = ", ".join(filter(None, [quantity.title, *names])).replace(" the year, ", " ")
+                rows.append((heading + unit, value, se))
+        return pd.DataFrame(rows, columns=["Quantity", "Estimate", "SE"])
+
+    @cached_property
+    def results(self) -> dict[str, dict[str, Any]]:
+        """This case's part of results.json, by key: value, se, unit, basis and, where the value is None, a reason."""
+        results, key_of = {}, self.assessment.names.key
+        for quantity in self._estimates.quantities.values():
+            if quantity.stored == "none":
+                continue
+            rows, reason = self.stored(quantity.name), self._estimates.reason(quantity.name)
+            basis = self._basis_of(quantity)
+            dimensions = [name for name in quantity.labels if (name, quantity.stored) != ("year", "latest")]
+            for *labels, value, se in rows[[*dimensions, "value", "se"]].itertuples(index=False):
+                parts = [self.model, self.case, quantity.key or quantity.name, *map(key_of, labels)]
+                entry: dict[str, Any] = {"value": None, "se": None, "unit": quantity.unit, "basis": basis.value}
+                if math.isfinite(value):
+                    entry |= {"value": float(value), "se": float(se) if math.isfinite(se) else None}
+                else:
+                    entry["reason"] = reason or "it could not be computed at the estimates"
+                results[".".join(filter(None, parts))] = entry
+        return results
+
+    def describe(self) -> str:
+        """The case's structure and data, in a paragraph."""
+        return " ".join([*self._fitted.model.describe(), *self._fitted.model.describe_data()])
+
+    @property
+    def catch_t(self) -> pd.DataFrame:
+        """The landings that were fitted, in tonnes by year and region."""
+        return self._fitted.model.catch_t.copy()
+
+    def fleets(self) -> pd.DataFrame:
+        """A row for each fleet and survey, with its settings. It is empty for a model that has one fleet."""
+        return pd.DataFrame(self._fitted.model.fleet_rows())
+
+    def index(self) -> pd.DataFrame:
+        """The index, with the columns year, series, region, index, fitted and withheld. It is empty if none is fitted.
+
+        A row that is `withheld` rests on too few fishers to publish.
+        """
+        columns = ["year", "series", "region", "index", "fitted", "withheld"]
+        if (index := self._fitted.model.index) is None:
+            return pd.DataFrame(columns=columns)
+        fitted = self.frame("expected_index")["value"].to_numpy()
+        return index.rows.assign(fitted=fitted, withheld=index.rows.get("withheld", False))[columns]
+
+    def samples(self) -> pd.DataFrame:
+        """The fish observed and expected in each class of each sample of lengths or ages.
+
+        The columns are data (the kind of sample), fleet, series, year, length_cm and age_years (where they apply),
+        observed and expected.
+        """
+        self._require_convergence()
+        model, frames = self._fitted.model, []
+        for data, prediction in zip(model.compositions, self._fitted.outcome.compositions, strict=True):
+            frames.append(data.frame(prediction))
+        return (
+            pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=["data", "observed", "expected"])
+        )
+
+    def residuals(self) -> pd.DataFrame:
+        """Those of the log index, and of each sample's mean length or age in standard errors."""
+        self._require_convergence()
+        return self._fitted.model.residuals(self._fitted.outcome)
+
+    def yield_curve(self) -> pd.DataFrame:
+        """By region, the landings in tonnes a year that would hold the stock at each depletion."""
+        self._require_convergence()
+        model, run = self._fitted.model, self._fitted.outcome.run
+        greatest, in_region = run.dynamics.greatest_rate, model.landings.in_region
+        rates = np.append(0, np.geomspace(greatest / 1000, greatest, YIELD_CURVE_POINTS))
+        steady = run.dynamics.equilibrium(rates[:, None], model.present_shares(run))
+        biomass_t, landed_t = steady.biomass_t @ in_region, steady.landed_t @ in_region
+        frames = [
+            pd.DataFrame({"region": region, "depletion": biomass_t[:, i] / biomass_t[0, i], "landed_t": landed_t[:, i]})
+            for i, region in enumerate(model.regions)
+        ]
+        return pd.concat(frames).drop_duplicates(ignore_index=True)
+
+    def profile(self) -> pd.DataFrame:
+        """The rise in negative log-likelihood at each value of the parameter that this model always profiles.
+
+        It is empty if the model has none, or if the case fixes it.
+        """
+        profiled = self._fitted.profile
+        rise = profiled.rise if profiled else {}
+        return pd.DataFrame({"value": list(rise), "rise": list(rise.values())})
+
+    def _require_convergence(self) -> None:
+        if not self.converged:
+            raise NotDeterminedError(self.reason)
+
+    def _stock(self) -> Stock:
+        model = self._fitted.model
+
+        def series(name: str) -> list[Quantity]:
+            return [Quantity.of(row.value, row.se) for row in self._estimates.frame(name).itertuples()]
+
+        def latest(name: str) -> list[Quantity]:
+            return [Quantity.of(row.value, row.se) for row in self.stored(name).itertuples()]
+
+        msy, by_region = None, []
+        if not self.why_not("msy_t"):
+            msy = Yield(
+                msy_t=series("msy_t")[0],
+                depletion=self.value("msy_depletion"),
+                harvest_ratio=latest("harvest_ratio")[0],
+            )
+        if len(model.regions) > 1:
+            by_region = list(zip(model.regions, latest("depletion_by_region"), strict=True))
+        return Stock(
+            first_year=model.years[0],
+            final_year=model.years[-1],
+            measure=model.measure,
+            time_of_year=model.time_of_year,
+            depletion=series("depletion"),
+            depletion_by_region=by_region,
+            harvest_rate=series("harvest_rate")[-1],
+            msy=msy,
+        )
+
+    @cached_property
+    def finding(self) -> Finding:
+        """What the case says about the stock, as a chapter passes it on to the summary."""
+        return Finding(
+            model=self.model,
+            case=self.case,
+            title=self.title,
+            rests_on=list(self._fitted.case.used.rests_on.items()),
+            stock=self._stock() if self.converged else None,
+            problem=self.reason,
+            cautions=self.cautions,
+            end_point=self.fit.end_point,
+        )
+
+    def project(self, catches_t: Iterable[float] | None = None) -> "Projections":
+        """Run the stock forward under constant catches, in tonnes a year, with the `projections` settings.
+
+        Raises:
+            NotDeterminedError: If the fit has not converged, or if too few draws of its parameters are plausible.
+        """
+        from lib.management import projections
+
+        self._require_convergence()
+        settings, model = self.assessment.settings, self._fitted.model
+        levels_t = projections.catch_levels_t(settings.projections, model.catch_t) if catches_t is None else catches_t
+        shares = projections.catch_shares(self.assessment, model.catch_t)
+        msy_depletion = None if self.why_not("msy_t") else self.value("msy_depletion")
+        status = Status.at(msy_depletion, settings.reference_points)
+        return projections.project_each(model, self.fit, levels_t, shares, status, settings.projections, settings.seed)
+
+    def diagnose(self) -> "Diagnosis":
+        """The checks of the `diagnostics` settings. Each is run when first asked for, and `frame()` runs them all."""
+        from lib.diagnostics.scorecard import Diagnosis, check_diagnosable
+
+        check_diagnosable(self.assessment, self._fitted.case)
+        return Diagnosis(self.assessment, self._fitted)
+
+    def refit_at(self, parameter: str, values: Iterable[float]) -> pd.DataFrame:
+        """Fit again with a parameter held at each of these values, and at its own.
+
+        Returns:
+            By value, the change in each kind of data's negative log-likelihood and in their total, and the latest
+            depletion. The total is NaN where the refit does not converge.
+        """
+        from lib.diagnostics.refits import fixed_value_profile
+
+        self._require_convergence()
+        if parameter not in self.fit.end_point:
+            raise KeyError(f"This model has no parameter '{parameter}'. {suggest(parameter, self.fit.end_point)}")
+        return fixed_value_profile(self._fitted.model, self.fit, parameter, values)
+
+    def recover(self, truth: "Result", replicates: int) -> pd.DataFrame:
+        """Fit this case afresh to data drawn at another's estimates.
+
+        Returns:
+            For each set of data, whether the fit converged, the relative error of its latest depletion, and whether
+            its 95% interval covered the true one.
+        """
+        from lib.diagnostics.self_test import self_test
+
+        model, rngs = self._fitted.model, generators(self.assessment.settings.seed, "recovery", replicates)
+        return self_test(model, values_at(model.parameters(), truth.fit.end_point), rngs)
+
+    def sample_posterior(self, draws: int, purpose: str = "posterior") -> "Posterior":
+        """MCMC with `diagnostics.mcmc_chains` chains of this many draws. `purpose` picks the random numbers."""
+        from lib.estimation import mcmc
+
+        self._require_convergence()
+        settings = self.assessment.settings
+        return mcmc.sample(self.fit, draws, settings.diagnostics.mcmc_chains, generators(settings.seed, purpose, 1)[0])
+
+    def evaluate_strategies(self, procedures: "Mapping[str, Procedure] | None" = None) -> "Evaluated":
+        """Run the `mse` cases, and any procedures of your own, with this fit as the true stock.
+
+        Raises:
+            NotDeterminedError: If the fit has not converged, or if its draws are not those of plausible stocks.
+        """
+        from lib.management.mse.plan import Plan
+
+        self._require_convergence()
+        return Plan.of(self.assessment, procedures, self._fitted.case).evaluate(self.fit)

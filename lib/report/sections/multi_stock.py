@@ -1,0 +1,100 @@
+"""The sections that only the multi-stock chapter has."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from lib.models.multi_stock.model import BY_SPECIES
+from lib.report import charts
+from lib.report.page import Page
+from lib.report.result import Result
+from lib.report.sections.models import SHARE_OF_UNFISHED, basis_of
+from lib.report.wording import percent, with_se
+
+
+def _with_errors(rows: pd.DataFrame) -> list[str]:
+    return [with_se(row.value, row.se, 3) for row in rows.itertuples()]
+
+
+def _stock_names(rows: pd.DataFrame) -> pd.Series:
+    return (rows["species"] + ", " + rows.get("region", "")).str.strip(", ")
+
+
+def _in_order(result: Result, species: pd.Series) -> pd.Series:
+    """As categories, so that each species keeps its colour from chart to chart."""
+    names = list(result.settings.species)
+    return species.astype(pd.CategoricalDtype(names if species.isin(names).all() else species.unique()))
+
+
+def species_table(page: Page, result: Result, name: str = "species") -> None:
+    columns = {"Species": list(result.settings.species)}
+    for quantity, (title, unit) in BY_SPECIES.items():
+        columns[f"{title} ({unit})" if unit else title] = _with_errors(result.frame(quantity))
+    page.table(name, pd.DataFrame(columns), f"{result.title}: parameters by species.", result.basis)
+
+
+def stocks_through_time(page: Page, result: Result | None) -> None:
+    """The catch by region, each stock's depletion, and a sentence for the summary on the most depleted."""
+    if result is None:
+        return page.omit_section()
+    chart = charts.stacked_bars(result.catch_t.rename(columns={"": "Whole stock"}), "Catch (t)", "Region")
+    page.figure("catch", chart, f"{result.title}: the catch, with any under-reporting made good.", result.basis)
+    rows = result.frame("depletion_by_stock")
+    lines = pd.DataFrame({"Year": rows["year"], SHARE_OF_UNFISHED: 100 * rows["value"]})
+    lines = lines.assign(Species=_in_order(result, rows["species"]), Region=rows.get("region", "Whole stock"))
+    chart = charts.curves(lines, "Year", SHARE_OF_UNFISHED, colour="Species", panel="Region")
+    page.figure("depletion", chart, f"{result.title}: each stock's {result.measure} at mid-year.", result.basis)
+    rows["stock"] = _stock_names(rows)
+    latest, lowest = (own.loc[own["value"].idxmin()] for own in (rows[rows["year"] == rows["year"].max()], rows))
+    with page.for_summary():
+        return page.say(
+            f"Stock by stock, the most depleted in {latest['year']} was {latest['stock']}, at "
+            f"{percent(latest['value'])} of unfished. The lowest in any year was {lowest['stock']}, at "
+            f"{percent(lowest['value'])} in {lowest['year']}.",
+            result.basis,
+        )
+
+
+def stock_sizes(page: Page, results: Sequence[Result]) -> None:
+    if not results:
+        return page.omit_section()
+    sizes = {result.title: result.frame("unfished_biomass_by_stock_t") for result in results}
+    columns = {title: pd.Series(_with_errors(rows), _stock_names(rows)) for title, rows in sizes.items()}
+    caption = (
+        f"Unfished {results[0].measure} in tonnes ± standard error, with any inshore ground and before any movement."
+    )
+    return page.table("stocks", pd.DataFrame(columns).reset_index(names="Stock"), caption, basis_of(results))
+
+
+def fit_to_data(page: Page, results: Sequence[Result]) -> None:
+    """The catch rates, effective sample sizes and recruitment of the first case that fits any data."""
+    result = next((own for own in results if len(own.index()) or len(own.samples())), None)
+    if result is None:
+        return page.omit_section()
+    up = "Catch rate ÷ its mean"
+    for rows in page.row_versions(result.index()) if len(result.index()) else ():
+        # Each stock has its own catchability, so only the shapes compare.
+        mean = rows.groupby(["series", "region"])["index"].transform("mean")
+        labels = pd.DataFrame(
+            {"Year": rows["year"], "Species": _in_order(result, rows["series"]), "Region": rows["region"]}
+        )
+        lines, points = (labels.assign(**{up: rows[name] / mean}) for name in ("fitted", "index"))
+        chart = charts.curves(lines, "Year", up, points, colour="Species", panel="Region")
+        page.figure("index", chart, f"{result.title}: the catch rates (points) and their fit (lines).", result.basis)
+    if len(samples := result.samples()):
+        sizes = pd.DataFrame(
+            {
+                "Samples": samples.drop_duplicates(["fleet", "series", "year"]).groupby("fleet").size(),
+                "Fish aged": samples.groupby("fleet")["observed"].sum(),
+                "Effective fish": result.frame("effective_fish").set_index("fleet")["value"],
+            }
+        )
+        caption = f"{result.title}: sizes of the samples of ages."
+        page.table("effective", sizes.reset_index(names="Species"), caption, result.basis, decimals=0)
+        share = sizes["Effective fish"].sum() / sizes["Fish aged"].sum()
+        page.say(f"The effective sample size is {percent(share)} of the fish aged.", result.basis)
+    if "log_deviation" in result.quantities:
+        lines = result.intervals("log_deviation").rename(columns={"year": "Year", "value": "Log deviation"})
+        caption = f"{result.title}: recruitment about the curve, with 95% intervals."
+        page.figure("recruitment", charts.curves(lines, "Year", "Log deviation", height=160), caption, result.basis)
+    return None

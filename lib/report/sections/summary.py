@@ -1,0 +1,180 @@
+"""The sections of the summary, which is written from what the earlier chapters found and passed on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from lib.catch.history import catch_history, has_catch
+from lib.inputs.basis import Basis, weakest
+from lib.inputs.names import listed
+from lib.management.status import Finding, Quantity, Status, Stock
+from lib.models.quantities import NO_MSY
+from lib.models.registry import chosen_fit
+from lib.report import charts
+from lib.report.blocks import Block
+from lib.report.page import Page
+from lib.report.wording import interval, number, percent, span, title
+
+GREATEST_LIKELY_DEPLETION = 1.25
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """What the earlier chapters have for the summary.
+
+    Attributes:
+        findings: One for each case of each population model.
+        lead: The one that the summary leads with, if there is a population model.
+        passed_on: The sentences, figures and lists that the chapters marked for the summary.
+    """
+
+    findings: list[Finding]
+    lead: Finding | None
+    passed_on: list[Block]
+
+
+def gather(page: Page) -> Gathered:
+    earlier = page.earlier_chapters()
+    findings = [finding for chapter in earlier for finding in chapter.findings]
+    leading = chosen_fit(page.assessment, page.assessment.settings.summary, "summary") if findings else None
+    lead = next((finding for finding in findings if (finding.model, finding.case) == leading), None)
+    return Gathered(findings, lead, [block for chapter in earlier for block in chapter.for_summary])
+
+
+def state_of_the_stock(page: Page, gathered: Gathered) -> None:
+    """The verdict and the key figures, or why there are none."""
+    lead = gathered.lead
+    if lead is None:
+        if not gathered.passed_on:
+            page.say("This assessment fits no population model, so it gives no state of the stock.", tone="warning")
+    elif lead.stock is None:
+        page.say(
+            "The data do not determine the state of this stock, so no status, yield or advice is given. "
+            f"In the {title(lead.model).lower()} model ({lead.title}), {lead.problem}.",
+            tone="warning",
+        )
+        for key, unit in (("depletion", ""), ("msy_t", "t")):
+            page.record(key, None, lead.basis, unit, reason=lead.problem)
+    else:
+        if lead.basis == Basis.SIMULATED:
+            text = "These results come from simulated data. They are not the state of any real stock."
+            page.say(text, lead.basis, "warning")
+        sentences = _verdict(lead, lead.stock, Status.of(lead.stock, page.assessment.settings.reference_points))
+        if any(own.stock is None and (own.model, own.case) == (lead.model, "") for own in gathered.findings):
+            sentences.append("The data alone do not determine the stock: the base case gives no answer.")
+        page.say(" ".join(sentences), lead.basis, "lead")
+        _key_figures(page, lead.stock, lead.basis)
+
+
+def _verdict(lead: Finding, stock: Stock, status: Status) -> list[str]:
+    depletion = stock.depletion[-1]
+    whose = "simulated stock" if lead.basis == Basis.SIMULATED else "stock"
+    sentences = [
+        f"{stock.when.capitalize()} the {whose} was at {percent(depletion.value)} of its unfished {stock.measure}, "
+        f"which is {status.zone(depletion.value)}."
+    ]
+    if depletion.value > GREATEST_LIKELY_DEPLETION:
+        sentences.append("No stock stays so far above its unfished level, so do not count on this figure.")
+    if crossed := status.crossed(depletion):
+        sentences.append(f"That verdict is uncertain: the 95% interval includes the {' and the '.join(crossed)}.")
+    for zone in ("below the limit", "between the limit and the target"):
+        if regions := [region for region, own in stock.depletion_by_region if status.zone(own.value) == zone]:
+            sentences.append(f"{listed(regions)} {'was' if len(regions) == 1 else 'were'} {zone}.")
+    if stock.msy:
+        side = "above" if stock.msy.harvest_ratio.value > 1 else "below"
+        sentences.append(f"The harvest rate was {side} the rate that gives the maximum sustainable yield (MSY).")
+    if lead.case:
+        sentences.append(f"These figures are for the case “{lead.title}”.")
+    return sentences
+
+
+def _key_figure(quantity: Quantity, name: str, write: Callable[[float], str], unit: str = "") -> tuple[str, str, str]:
+    footnote = f"95% interval\n{interval(quantity, write)}{unit}" if quantity.se else ""
+    return write(quantity.value) + unit, name, footnote
+
+
+def _key_figures(page: Page, stock: Stock, basis: Basis) -> None:
+    depletion, catch_t = stock.depletion[-1], catch_history(page.assessment).by_region_t.iloc[-1].sum()
+    figures = [
+        _key_figure(depletion, f"of unfished {stock.measure}", percent),
+        (f"{number(catch_t)} t", f"caught in {stock.final_year}", ""),
+    ]
+    page.record("depletion", depletion.value, basis, se=depletion.se)
+    if msy := stock.msy:
+        figures.append(_key_figure(msy.msy_t, "MSY, a year", number, " t"))
+        figures.append(_key_figure(msy.harvest_ratio, "of the MSY harvest rate", lambda ratio: number(ratio, 2)))
+        page.record("msy_t", msy.msy_t.value, basis, "t", msy.msy_t.se)
+    else:
+        figures.append(_key_figure(stock.harvest_rate, f"harvest rate in {stock.final_year}", percent))
+        page.record("msy_t", None, basis, "t", reason=NO_MSY)
+    page.key_figures(figures)
+
+
+def chart(page: Page, gathered: Gathered) -> None:
+    """Depletion against the reference points. Without it, the catch is shown unless a chapter passed on a figure."""
+    if (lead := gathered.lead) and (stock := lead.stock):
+        up, status = "Biomass (% of unfished)", Status.of(stock, page.assessment.settings.reference_points)
+        levels = {
+            f"Target {percent(status.target)}": 100 * status.target,
+            f"Limit {percent(status.limit)}": 100 * status.limit,
+        }
+        band = ", with its 95% interval" if stock.depletion[-1].se else ""
+        caption = f"{stock.measure.capitalize()} {stock.time_of_year} each year{band}."
+        page.figure("status", charts.curves(stock.path(up), "Year", up, levels=levels, height=150), caption, lead.basis)
+    elif has_catch(page.assessment) and not any(block["kind"] == "figure" for block in gathered.passed_on):
+        history = catch_history(page.assessment)
+        bars = charts.stacked_bars(history.by_sector_t.rename(columns=title), "Catch (t)", "Sector")
+        page.figure("catch", bars, "Catch by year.", history.basis())
+
+
+def range_of_cases(page: Page, gathered: Gathered) -> None:
+    """One row for each model, which keeps the summary to a page."""
+    if (lead := gathered.lead) is None:
+        return
+    # A fit to simulated data is no rival to one that has none.
+    rivals = [own for own in gathered.findings if lead.basis == Basis.SIMULATED or own.basis != Basis.SIMULATED]
+    if len(rivals) < 2:
+        return
+    rows = []
+    for model in dict.fromkeys(finding.model for finding in rivals):
+        own = [finding for finding in rivals if finding.model == model]
+        stocks = [finding.stock for finding in own if finding.stock]
+        rows.append(
+            {
+                "Model": title(model),
+                "Cases determined": f"{len(stocks)} of {len(own)}",
+                "Share of unfished": span([stock.depletion[-1].value for stock in stocks], percent),
+                "MSY (t)": span([stock.msy.msy_t.value for stock in stocks if stock.msy], number),
+                "Basis": weakest(*(finding.basis for finding in own)).value,
+            }
+        )
+    page.table("cases", pd.DataFrame(rows), "The range of the latest estimates over each model's cases.", None)
+
+
+def from_other_chapters(page: Page, gathered: Gathered) -> None:
+    for block in gathered.passed_on:
+        if block["kind"] != "list":
+            page.repeat(block)
+
+
+def rests_on(page: Page, gathered: Gathered) -> None:
+    """The inputs and reference points behind the leading case, each with its basis, and then its cautions."""
+    lists = [block for block in gathered.passed_on if block["kind"] == "list"]
+    if lead := gathered.lead:
+        points = page.assessment.settings.reference_points
+        target = (
+            f"a target of {percent(points.target)}" if points.target else "the biomass that gives MSY as the target"
+        )
+        if lead.stock and not lead.stock.msy:
+            target = f"a target of {percent(Status.of(lead.stock, points).target)}"
+        reference = f"A limit of {percent(points.limit)} of unfished biomass, and {target}"
+        page.items(
+            dict(lead.rests_on) | {f"{reference}. {points.source}" if points.source else reference: points.basis}
+        )
+        for caution in lead.cautions:
+            page.say(caution, tone="warning")
+    elif not lists:
+        page.items({table.title: table.basis for table in page.assessment.tables.values()})
+    for block in lists:
+        page.repeat(block)
