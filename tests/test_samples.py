@@ -86,6 +86,26 @@ def test_the_plus_group_may_differ_between_years(tmp_path):
         )
 
 
+@pytest.mark.parametrize("model", ["integrated", "growth_variation"])
+def test_a_plus_group_of_lengths_holds_the_longer_fish(tmp_path, model):
+    def fitted_to(rows, **samples):
+        own = {"growth": one_stock.BIOLOGY["growth"], "length_bins_cm": {"first": 4, "last": 72, "width": 4}}
+        return lib.fit_assessment(
+            folder_for(tmp_path, model, {"lengths": rows}, own | {"samples": {"lengths": samples}})
+        )
+
+    lengths = one_stock.lengths()
+    whole = fitted_to(lengths)
+    rows = lengths.assign(length_cm=lengths["length_cm"].clip(upper=48).astype(int))
+    rows = rows.groupby(["year", "length_cm"], as_index=False)["fish"].sum()
+    marked = fitted_to(rows.replace({"length_cm": {48: "48+"}}))
+    assert marked.samples()["length_cm"].max() == 50
+    assert marked.value("depletion") == pytest.approx(whole.value("depletion"), rel=0.02)
+    assert fitted_to(lengths, plus_group=48).value("depletion") == pytest.approx(marked.value("depletion"))
+    assert "Write 48+" in fitted_to(rows).warnings[0]
+    assert not [*whole.warnings, *marked.warnings, *fitted_to(rows, plus_group=False).warnings]
+
+
 def test_plain_ages_show_the_integrated_model_its_selectivity(tmp_path):
     folder = folder_for(tmp_path, "integrated", {"ages": one_stock.ages()})
     result = lib.fit_assessment(folder, overrides=["integrated.parameters={}"])

@@ -62,7 +62,7 @@ class SampleSettings(Section):
 
     likelihood: Literal["multinomial", "robust-multinomial", "self-weighted"] | None = None  # the model's own
     sample_size: Positive | Literal["as-given"] | None = None  # of each sample that has none in the table
-    plus_group: Annotated[int, Field(ge=1)] | Literal[False] | None = None  # the age that holds older fish too
+    plus_group: Literal[False] | Positive | None = None  # the last class: an age, or under `lengths` a length in cm
     fleet: Key | None = None  # whose samples they are, if the table does not say
 
 

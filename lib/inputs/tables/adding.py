@@ -108,7 +108,10 @@ def _sample(record: Record, rows: pd.DataFrame) -> list[str]:
 
 
 def with_plus_groups(record: Record, rows: pd.DataFrame, sources: list[Source]) -> pd.DataFrame:
-    """Refuse a plus group that is not the last of its sample, and mark the ages' in a column `plus_group`."""
+    """Refuse a plus group that is not the last of its sample, and mark the others.
+
+    The marks are the column `plus_group` for ages, and `length_plus_group` for lengths.
+    """
     for source in sources:
         name = source.column.name
         if plus_column(name) not in rows:
@@ -121,7 +124,5 @@ def with_plus_groups(record: Record, rows: pd.DataFrame, sources: list[Source]) 
                 "Remove the plus sign, or add the later classes to this one."
             )
             raise record.error(cause, early[0], source.heading)
-        rows = rows.drop(columns=plus_column(name))
-        if name == "age_years":
-            rows = rows.assign(plus_group=plus)
+        rows = rows.rename(columns={plus_column(name): "plus_group" if name == "age_years" else "length_plus_group"})
     return rows

@@ -1,10 +1,12 @@
 """The length bins of each sample, which may be wider for one fleet or year than for the others."""
 
 from collections.abc import Callable, Mapping
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
+from lib.inputs.errors import InputError
 from lib.inputs.names import year_ranges
 from lib.inputs.settings.models import FleetSettings
 from lib.inputs.tables.table import Table
@@ -75,7 +77,7 @@ def with_bins(
 
     Args:
         table: Where the rows came from.
-        rows: With the columns year, fleet, length_cm and fish.
+        rows: With the columns year, fleet, length_cm and fish, and the last_cm of `with_last_length`.
         edges_cm: The lower edges of the population's bins.
         fleets: The settings of fleets, which may give their bins.
         usual: Gives the bins of the rows that have none of their own.
@@ -108,7 +110,16 @@ def with_bins(
     samples = list(zip(rows["fleet"].tolist(), rows["year"].tolist(), strict=True))
     is_usual = np.array([sample not in own_bins for sample in samples])
     usual_bins = usual(rows[is_usual]) if is_usual.any() else ()
-    by_row = pd.Series([own_bins.get(sample, usual_bins) for sample in samples], rows.index)
+
+    @cache
+    def up_to(bins: Bins, last_cm: float) -> Bins:
+        kept = tuple(first for first in bins if edges_cm[first] < last_cm + SAME_CM)
+        if len(kept) < 2:
+            raise InputError(table.problem(f"a plus group at {last_cm:g} cm leaves only one length bin."))
+        return kept
+
+    ends = zip(samples, rows["last_cm"].fillna(np.inf).tolist(), strict=True)
+    by_row = pd.Series([up_to(own_bins.get(sample, usual_bins), last_cm) for sample, last_cm in ends], rows.index)
     first, end, middle_cm = np.zeros(len(rows), int), np.zeros(len(rows), int), np.zeros(len(rows))
     positions_of, different = pd.factorize(by_row)
     for position, bins in enumerate(different):

@@ -9,7 +9,7 @@ from lib.inputs.errors import InputError
 from lib.inputs.settings.models import AgeBasedSettings, SampleSettings
 from lib.inputs.tables.table import Table
 from lib.models.configuration import SettingError
-from lib.models.data.length_bins import middles_cm
+from lib.models.data.length_bins import SAME_CM, middles_cm
 from lib.models.data.used import Used
 from lib.observations.composition_likelihoods import ROBUST_SHARE, CompositionLikelihood, Multinomial, SelfWeighted
 from lib.observations.compositions import AGE_AT_LENGTH, LENGTHS, Compositions
@@ -32,8 +32,8 @@ def refuse_other_samples(settings: AgeBasedSettings, kinds: list[str], takes_fle
             raise SettingError(("samples", kind), f"this model fits only {' and '.join(kinds)}.")
         if own.fleet and not takes_fleet:
             raise SettingError(("samples", kind, "fleet"), "this model has one fleet.")
-        if own.plus_group is not None and kind == LENGTHS:
-            raise SettingError(("samples", kind, "plus_group"), "the last length bin always holds longer fish too.")
+        if own.plus_group and own.plus_group % 1 and kind != LENGTHS:
+            raise SettingError(("samples", kind, "plus_group"), "this is an age, so it must be a whole number.")
 
 
 class SampleReader:
@@ -128,33 +128,46 @@ class SampleReader:
 
         That is the table's own plus group, or else the model's.
         """
-        keys = [rows[name] for name in SAMPLE_COLUMNS if name in self.table.rows]
-        ages = rows["age_years"].astype(int)
-        last = pd.Series(oldest_age, rows.index)
-        if self.settings.plus_group:
-            last[:] = self.settings.plus_group
-        elif "plus_group" in rows and rows["plus_group"].any():
-            marked = ages.where(rows["plus_group"])
-            # A sample with no fish that old has no row to mark, and is taken to end where the others do.
-            ends_early = ages.groupby(keys).transform("max") <= marked.max()
-            last = marked.groupby(keys).transform("max").fillna(last.mask(ends_early, marked.max()))
-        elif self.settings.plus_group is None:
-            self._query_pile_up(rows, oldest_age)
-        return rows.assign(cell=ages, last_cell=np.minimum(last, oldest_age).astype(int))
+        last = self._plus_group(rows, "age_years", "plus_group", self.settings.plus_group)
+        if last.isna().all() and self.settings.plus_group is None:
+            self._query_pile_up(rows, "age_years", oldest_age)
+        return rows.assign(cell=rows["age_years"].astype(int), last_cell=np.fmin(last, oldest_age).astype(int))
 
-    def _query_pile_up(self, rows: pd.DataFrame, oldest_age: int) -> None:
-        """Ages beyond the last one sampled count as looked for and not found, which is wrong for a plus group."""
-        groups = [name for name in ("species", "fleet") if name in self.table.rows]
-        for _, own in rows[rows["fish"] > 0].groupby(groups or (lambda _: 0)):
-            at_age = own.groupby("age_years")["fish"].sum()
-            last, fish = int(at_age.index[-1]), at_age.iloc[-1]
-            is_many = fish >= max(LEAST_PILE_UP_FISH, LEAST_PILE_UP_SHARE * at_age.sum())
-            if last < oldest_age and is_many and len(at_age) > 2 and fish > at_age.iloc[-2]:
+    def with_last_length(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows with `last_cm`, the length that holds all longer fish too. It is NaN where there is none."""
+        given_cm = self.settings.plus_group if self.kind == LENGTHS else None
+        last_cm = self._plus_group(rows, "length_cm", "length_plus_group", given_cm)
+        return rows.assign(length_cm=np.fmin(rows["length_cm"], last_cm), last_cm=last_cm)
+
+    def _plus_group(self, rows: pd.DataFrame, column: str, marks: str, given: float | None) -> pd.Series:
+        """For each row, its sample's plus group: as the settings give it, or else as marked, or else NaN."""
+        if given or marks not in rows:
+            return pd.Series(given or np.nan, rows.index, float)
+        marked = rows[column].where(rows[marks])
+        keys = [rows[name] for name in SAMPLE_COLUMNS if name in self.table.rows]
+        # A sample with no fish that large has no row to mark, and is taken to end where the others of its fleet do.
+        usual = marked.groupby(self._fleets(rows)).transform("max")
+        ends_early = rows[column].groupby(keys).transform("max") <= usual
+        return marked.groupby(keys).transform("max").fillna(usual.where(ends_early))
+
+    def _fleets(self, rows: pd.DataFrame) -> list[pd.Series]:
+        """The columns that say who took a sample, and of what."""
+        return [rows[name] for name in ("species", "fleet") if name in self.table.rows] or [pd.Series(0, rows.index)]
+
+    def _query_pile_up(self, rows: pd.DataFrame, column: str, last_class: float) -> None:
+        """Classes beyond the last one sampled count as looked for and not found, which is wrong for a plus group."""
+        noun, beyond = ("age", "older") if column == "age_years" else ("length", "longer")
+        rows = rows[rows["fish"] > 0]
+        for _, own in rows.groupby(self._fleets(rows)):
+            in_class = own.groupby(column)["fish"].sum()
+            last, fish = in_class.index[-1], in_class.iloc[-1]
+            is_many = fish >= max(LEAST_PILE_UP_FISH, LEAST_PILE_UP_SHARE * in_class.sum())
+            if last < last_class and is_many and len(in_class) > 2 and fish > in_class.iloc[-2]:
                 self.used.warn(
                     self.table,
-                    f"the oldest age, {last}, has more fish than the age before it, as a plus group would. The model "
-                    f"takes older fish as looked for and not found. Write {last}+ in the table, or set "
-                    f"{self.place}.plus_group to {last}, or to false if there were no older fish.",
+                    f"the greatest {noun}, {last:g}, has more fish than the one before it, as a plus group would. The "
+                    f"model takes {beyond} fish as looked for and not found. Write {last:g}+ in the table, or set "
+                    f"{self.place}.plus_group to {last:g}, or to false if there were no {beyond} fish.",
                 )
 
     def age_compositions(
@@ -185,6 +198,8 @@ class SampleReader:
         compositions = []
         for bins, own in rows[rows["fish"] > 0].groupby("bins", sort=False):
             first_cells = np.array(bins)
+            if self.settings.plus_group is None:
+                self._query_pile_up(own, "length_cm", edges_cm[bins[-1]] - SAME_CM)
             samples, counts = tabulate(own.assign(cell=own["first_bin"]), keys, first_cells)
             compositions.append(
                 Compositions(self.kind, samples, counts, middles_cm(edges_cm[first_cells]), first_cells, likelihood)

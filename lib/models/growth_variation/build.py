@@ -172,7 +172,7 @@ def _samples(
     fleet = fleet_of_samples(table, reader.settings.fleet, fleets)
     rows = table.rows.assign(fleet=fleet, series=fleet, component=LENGTHS if kind == LENGTHS else AGES)
     check_years(rows[rows["fish"] > 0], table, data.catch)
-    rows = reader.sized(rows, likelihood)
+    rows = reader.with_last_length(reader.sized(rows, likelihood))
     rows = with_bins(table, rows, edges_cm, settings.fleets, lambda _: tuple(range(len(edges_cm))), used)
     if kind == LENGTHS:
         return reader.length_compositions(rows, ["year", "fleet"], edges_cm, likelihood)

@@ -58,7 +58,9 @@ def read_samples(
             rows["fish"] = sized["fish"].reindex(rows.index).fillna(rows["fish"])
         if kind != AGES:
             usual = partial(_usual_bins, settings, frame.edges_cm, kind, measured)
-            rows = length_bins.with_bins(table, rows, frame.edges_cm, settings.fleets, usual, reader.used)
+            rows = length_bins.with_bins(
+                table, reader.with_last_length(rows), frame.edges_cm, settings.fleets, usual, reader.used
+            )
         if kind == LENGTHS:
             measured = dict(zip(rows["fleet"], rows["bins"], strict=True))  # even if not fitted, for the ages' sake
         rows = rows[is_weighted]
