@@ -223,6 +223,12 @@ def test_a_final_year_cuts_every_table_the_deviations_and_the_shift(tmp_path):
         ("age_structured.size_limit={length_mm: 300, measure: total}", "needs a conversion from total"),
         ("age_structured.size_limit={length_mm: 3000}", "almost no fish grows to the size limit"),
         ("age_structured.estimate=[mortality]", "Did you mean 'natural_mortality'"),
+        (
+            "age_structured.index_timing=middle",
+            r"index_timing: 'middle' is not allowed here. Did you mean 'mid'.*year.$",
+        ),
+        ("age_structured.samples.ages.plus_group=true", "It may also be the last class's age or length.$"),
+        ("age_structured.samples.ages.plus_group=9.5", "must be a whole number"),
         ("age_structured.cases.a.like=b", "name an earlier case"),
     ],
 )

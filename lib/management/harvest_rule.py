@@ -52,7 +52,7 @@ class HarvestRule:
     @classmethod
     def for_model(cls, assessment: Assessment, model: str) -> Self | None:
         """The rule that a model gives advice by, if it has one."""
-        is_set = bool(assessment.settings.harvest_rule.model_fields_set)
+        is_set = assessment.file.data.get("harvest_rule") is not None
         return cls.of(assessment) if is_set or model in ALWAYS_ADVISING else None
 
     def __str__(self) -> str:

@@ -9,12 +9,14 @@ from lib.inputs.errors import InputError, suggest
 from lib.inputs.settings.analyses import ChosenFit
 from lib.management.status import Finding
 from lib.models.cases import resume
-from lib.models.registry import MODELS, cases_of, chosen_fit, one_case
+from lib.models.registry import MODELS, cases_of, chosen_fit, models_of, one_case
 from lib.models.result import FittedCase, fit_case
 from lib.report.result import Result
 
 
 def _named_model(assessment: Assessment, model: str | None) -> str:
+    if model is None and not models_of(assessment):
+        raise assessment.error(("chapters",), f"there is no population model to fit. Add one of: {', '.join(MODELS)}.")
     if model is None:
         return chosen_fit(assessment, ChosenFit(model=assessment.settings.summary.model), "summary")[0]
     if (name := model.replace("-", "_")) not in MODELS:

@@ -1,10 +1,11 @@
 """Settings that the population models share."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
+from lib.inputs.errors import suggest
 from lib.inputs.settings.biology import GivenSexChange
 from lib.inputs.settings.life_history import GrowthCurve, Maturity, Mortality, Steepness, WeightAtLength
 from lib.inputs.settings.schema import (
@@ -25,12 +26,30 @@ TIMES_OF_YEAR = {"start": 0.0, "mid": 0.5, "end": 1.0}
 BinEdges = Annotated[list[Positive], Field(min_length=2)]
 
 
+def _word_or_number(words: list[str], number: str) -> WrapValidator:
+    """One message for a setting that may be either. Pydantic would give one for each."""
+
+    def check(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return validate(value)
+        except ValidationError:
+            hint = suggest(str(value), words)
+            raise ValueError(f"'{value}' is not allowed here. {hint} It may also be {number}") from None
+
+    return WrapValidator(check)
+
+
+Timing = Annotated[Literal["start", "mid", "end"] | Share, _word_or_number([*TIMES_OF_YEAR], "a share of the year")]
+SampleSize = Annotated[Positive | Literal["as-given"], _word_or_number(["as-given"], "a number of fish")]
+PlusGroup = Annotated[Literal[False] | Positive, _word_or_number(["false"], "the last class's age or length")]
+
+
 class IndexSettings(ModelSettings):
     """How a model takes the catch history and an index of abundance."""
 
     index_sd: Literal["by-series", "shared", "cv", "cv-plus-extra", "cv-plus-sd", "scaled-cv"] | None = None
     index_series: Annotated[list[Label], Field(min_length=1)] | None = None  # all
-    index_timing: Literal["start", "mid", "end"] | Share | None = None  # of rows with no `timing`; the model's own
+    index_timing: Timing | None = None  # of rows with no `timing`; the model's own
     exclude_index_years: Years | None = None
     catch_multiplier: dict[Year, NonNegative] = {}  # a straight line between these years, and level outside them
 
@@ -61,8 +80,8 @@ class SampleSettings(Section):
     """How a model takes one table of lengths or ages."""
 
     likelihood: Literal["multinomial", "robust-multinomial", "self-weighted"] | None = None  # the model's own
-    sample_size: Positive | Literal["as-given"] | None = None  # of each sample that has none in the table
-    plus_group: Literal[False] | Positive | None = None  # the last class: an age, or under `lengths` a length in cm
+    sample_size: SampleSize | None = None  # of each sample that has none in the table
+    plus_group: PlusGroup | None = None  # the last class: an age, or under `lengths` a length in cm
     fleet: Key | None = None  # whose samples they are, if the table does not say
 
 

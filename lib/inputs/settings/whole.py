@@ -12,12 +12,12 @@ from lib.inputs.settings.catch_history import CatchHistorySettings
 from lib.inputs.settings.effort_mortality import EffortMortalitySettings
 from lib.inputs.settings.growth_variation import GrowthVariationSettings
 from lib.inputs.settings.integrated import HarvestRuleSettings, IntegratedSettings
-from lib.inputs.settings.models import IndexModelSettings
+from lib.inputs.settings.models import IndexModelSettings, Timing
 from lib.inputs.settings.monitoring import MonitoringSettings
 from lib.inputs.settings.mse import MseSettings
 from lib.inputs.settings.multi_stock import MultiStockSettings
 from lib.inputs.settings.per_recruit import PerRecruitSettings
-from lib.inputs.settings.schema import Key, Label, Number, Section, Seed, Share, Sourced, Year, Years
+from lib.inputs.settings.schema import Key, Label, Number, Section, Seed, Sourced, Year, Years
 from lib.inputs.settings.standardisation import StandardisationSettings
 from lib.inputs.settings.tables import NameList, TableSettings
 
@@ -55,7 +55,7 @@ class SurplusProductionSettings(IndexModelSettings):
     form: Literal["schaefer", "fox", "pella-tomlinson"] = "schaefer"
     initial_biomass: Literal["estimate", "unfished", "equilibrium"] = "estimate"
     equilibrium_years: Years | None = None  # the first five
-    index_timing: Literal["start", "mid", "end"] | Share = "start"
+    index_timing: Timing = "start"
     biomass_step: BiomassStep | None = None
 
 

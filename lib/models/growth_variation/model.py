@@ -245,7 +245,7 @@ class GrowthVariation(Model):
             if negative > MOST_NEGATIVE:
                 yield f"Up to {negative:.1%} of a predicted length sample was negative, and was raised to zero."
         if self.deviation_years and self.depletion(run)[-1] > 1:
-            yield "The latest biomass is above the unfished level. It rests on the last, least known, year classes."
+            yield "The latest biomass is above the unfished level. It rests on the year classes that are least known."
         msy = self.msy_rate(run)
         if msy.exists[0] and msy.rate[0] > self.settings.greatest_harvest_rate:
             yield "MSY needs a harvest rate above the greatest that the model allows in any year."
