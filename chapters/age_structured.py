@@ -71,10 +71,10 @@ page.say(fits.all[0].describe())
 # %% [markdown]
 # ## The fit
 #
-# The index is lognormal about the exploitable biomass halfway through the catch, and the deviations are normal. Ages
-# have one of two likelihoods. The multinomial compares the counts $n_a$ with the expected shares $\hat p_a$. The
-# cumulative one, which the report used, compares the share $F_a$ of each sample's weight up to each age. There $A$ is
-# the number of fish aged, and $d$ counts the degrees of freedom.
+# The index is lognormal about the exploitable biomass halfway through the catch, unless it has its own timing. The
+# deviations are normal. Ages have one of two likelihoods. The multinomial compares the counts $n_a$ with the expected
+# shares $\hat p_a$. The cumulative one, which the report used, compares the share $F_a$ of each sample's weight up to
+# each age. There $A$ is the number of fish aged, and $d$ counts the degrees of freedom.
 #
 # $$
 # -\log L = -\sum n_a \log \hat p_a, \qquad

@@ -73,8 +73,8 @@ sections.integrated.fleets(page, base)
 # ## The fit
 #
 # An index $I$ is lognormal about a multiple $q$ of the selected weight or numbers $V$. Its $\sigma$ is its CV plus an
-# extra standard deviation. A sample of $n$ lengths, or of the ages in one length bin, has observed shares $o$ and
-# expected shares $e$. Each kind of data has a weight $\lambda$.
+# extra standard deviation. A sample of $n$ lengths or ages, or of the ages in one length bin, has observed shares $o$
+# and expected shares $e$. Each kind of data has a weight $\lambda$.
 #
 # $$
 # -\log L = \sum \lambda \left[\log \sigma + \frac{\log^2 (I / qV)}{2 \sigma^2}\right]

@@ -43,7 +43,8 @@ page.narrative()
 # $$
 #
 # An index $I$ is proportional to biomass, with a catchability $q$ for each series and region and lognormal scatter
-# $\sigma$, as in Haddon (2001). It follows either $B_t$ or the mid-year biomass $(B_t + B_{t+1})/2$.
+# $\sigma$, as in Haddon (2001). It follows the biomass at its own time of year, on a straight line from $B_t$ to
+# $B_{t+1}$. Each $q$ takes its best value, unless it is fixed or has a prior.
 #
 # $$
 # \log I_t \sim \text{Normal}\left(\log q B_t,\ \sigma^2\right)
