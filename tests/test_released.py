@@ -65,4 +65,4 @@ def test_results_that_the_release_stored_open_and_compare(tmp_path):
         if key.startswith("surplus_production."):
             for part in ("value", "se"):
                 assert (now.results[key][part] or 0) == pytest.approx(result[part] or 0, rel=1e-5), key
-    assert "at or above the target" in lib.compare(folder, folder)
+    assert "the end of 2025 was 57% of unfished, and is now 57%" in lib.compare(folder, folder)
