@@ -43,6 +43,8 @@ class NumberFormat:
         plain = str.maketrans({",": ".", "−": "-"} | dict.fromkeys(", '’" if self.decimal == "." else ". '’"))
 
         def number(cell: str) -> float:
+            if cell.isascii() and cell.replace(self.decimal, "", 1).isdigit():  # nearly every cell of a logbook
+                return float(cell.replace(",", "."))
             if self.decimal == "," and cell in self.stored_fractions:
                 return float(cell)
             return float(cell.translate(plain)) if is_number(cell) else np.nan
@@ -106,7 +108,7 @@ def parse_choices(cells: pd.Series, content: Content) -> Parsed:
 def parse_numbers(cells: pd.Series, column: Column, written: NumberFormat) -> Parsed:
     values, content = written.read(cells), column.content
     unread = values.isna()
-    has_marks = cells.str.fullmatch(r"[-−+]?[\d.,' ’]*[.,][\d.,' ’]*")
+    has_marks = cells[unread].str.fullmatch(r"[-−+]?[\d.,' ’]*[.,][\d.,' ’]*").reindex(cells.index, fill_value=False)
     mark = "point" if written.decimal == "." else "comma"
     faults = {
         f"is not a number (the file's decimal mark is a {mark})": unread & has_marks,

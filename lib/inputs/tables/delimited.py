@@ -1,7 +1,6 @@
 """The cells of a text file that is separated by commas, semicolons, tabs, bars or spaces."""
 
 import csv
-import functools
 import io
 import itertools
 from collections.abc import Callable, Iterator
@@ -41,20 +40,27 @@ def _choose_delimiter(lines: list[str], is_heading: Callable[[str], bool]) -> st
     return " " if known_headings(" ") > known_headings(best) or not known_headings(best) else best
 
 
+class _Tidied(dict[str, str]):
+    """Equal cells share one string. For millions of cells, this is quicker than `functools.cache`."""
+
+    def __missing__(self, cell: str) -> str:
+        return self.setdefault(cell, tidy(cell))
+
+
 def _rows(path: Path, text: str, delimiter: str, notes: list[str]) -> Iterator[Row]:
     lines = itertools.chain(io.StringIO(text, newline=None), [_END])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    shared_tidy = functools.cache(tidy)  # equal cells then share one string
-    number = 1
+    shared_tidy = _Tidied().__getitem__
+    number, last_row = 1, [_END]
     try:
         for cells in reader:
-            if cells == [_END]:
+            if cells == last_row:
                 return
             if reader.line_num > number:
                 _refuse_open_quote(path, number, cells, delimiter)
                 notes.append(f"a quoted cell runs from row {number} to row {reader.line_num}, and is read as one cell.")
             if any(tidied := list(map(shared_tidy, cells))):
-                yield Row(number, tidied)
+                yield tuple.__new__(Row, (number, tidied))  # which takes half the time of Row(...)
             number = reader.line_num + 1
     except csv.Error as error:
         if reader.line_num > number:  # the cell has outgrown the reader's limit

@@ -41,12 +41,14 @@ def named_totals(record: Record, sheet: Sheet, sources: list[Source]) -> pd.Inde
     found = pd.Series(False, sheet.cells.index)
     for position in {0, *labels, *classes}:
         cells = sheet.cells[position]
-        names = [cell for cell in cells.unique() if is_called_total(cell)]
+        different = cells.unique().tolist()
+        names = [cell for cell in different if is_called_total(cell)]
         if position in classes:
-            names += [cell for cell in cells.unique() if _TOTAL_WORDS.search(cell) or _SUMMARY_WORDS.match(cell)]
+            names += [cell for cell in different if _TOTAL_WORDS.search(cell) or _SUMMARY_WORDS.match(cell)]
         elif listed_totals:
-            names += [cell for cell in cells.unique() if slug(cell) in listed_totals]
-        found |= cells.isin([name for name in names if slug(name) not in kept])
+            names += [cell for cell in different if slug(cell) in listed_totals]
+        if names:
+            found |= cells.isin([name for name in names if slug(name) not in kept])
     return found.index[found]
 
 
