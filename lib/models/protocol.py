@@ -355,6 +355,9 @@ class Model(ABC):
             fitted.append(f"the {TITLES[kind].lower()} of {fish:,.0f} fish")
         if fitted:
             yield f"It is fitted to {listed(fitted)}."
+        if weights := [weight for data in self.compositions for weight in data.weights.values()]:
+            sizes = " to ".join(dict.fromkeys(f"{weight:.2g}" for weight in (min(weights), max(weights))))
+            yield f"Following Francis (2011), the sample sizes are multiplied by {sizes}."
         if self.index:
             yield self.index.describe()
             if self.settings.exclude_index_years:

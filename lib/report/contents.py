@@ -26,6 +26,7 @@ NEEDS: dict[str, tuple[str, ...]] = {
     "age_structured": ("biology", "catch_history"),
     "integrated": ("catch_history",),
     "growth_variation": ("catch_history",),
+    "multi_stock": ("catch_history",),
     "projections": MODEL_CHAPTERS,
     "mse": MODEL_CHAPTERS,
     "diagnostics": MODEL_CHAPTERS,
