@@ -107,10 +107,8 @@ def test_catchability_may_be_fixed_or_have_a_prior(tmp_path, plain, model):
 
     best = plain[model].value("catchability")
     assert fitted({"fixed": best}).value("biomass_t") == pytest.approx(plain[model].value("biomass_t"), rel=1e-4)
-    held, pulled = (
-        fitted({"fixed": best / 2}),
-        fitted({"prior": {"distribution": "lognormal", "median": best / 2, "sd": 0.05}}),
-    )
+    held = fitted({"fixed": best / 2})
+    pulled = fitted({"prior": {"distribution": "lognormal", "median": best / 2, "sd": 0.05}})
     assert held.value("catchability") == pytest.approx(best / 2)
     assert held.value("biomass_t") == pytest.approx(2 * plain[model].value("biomass_t"), rel=0.3)
     assert best / 2 < pulled.value("catchability") < 0.99 * best

@@ -89,10 +89,8 @@ def test_the_quadrature_agrees_with_the_closed_form_of_appendix_2(points, tolera
     scatter = q**2 * ((1 - g_v) ** 2 * rho**4 * sigma**2 + g_v**2 * sigma**4 * rho**2)
     tau = (xi - mean) / np.sqrt(variance + eta**2)
     tail, density = stats.norm.sf(tau), stats.norm.pdf(tau)
-    star, star_variance = (
-        np.polynomial.Polynomial([mean, variance / np.sqrt(variance + eta**2)]),
-        variance * eta**2 / (variance + eta**2),
-    )
+    star = np.polynomial.Polynomial([mean, variance / np.sqrt(variance + eta**2)])
+    star_variance = variance * eta**2 / (variance + eta**2)
     later, later_variance = p * star + shift, p**2 * star_variance + scatter
     moments = [tail, density, tail + tau * density, (2 + tau**2) * density]  # A2.8 to A2.10
     exact = (later**3 + 3 * later * later_variance).coef @ moments

@@ -73,7 +73,7 @@ def test_a_plus_group_holds_the_older_fish(tmp_path, model):
     assert not warnings_of(fitted(tmp_path / "meant", model, rows, plus_group=False))
 
 
-def test_the_plus_group_may_differ_between_years(tmp_path):
+def test_the_plus_group_may_differ_between_years(tmp_path, monkeypatch):
     rows, truth = one_stock.ages(), {"parameters": one_stock.fixed(unfished_recruits=one_stock.RECRUITS)}
     early, late = pooled_from(6, rows.query("year < 2005")), pooled_from(9, rows.query("year > 2005"))
     rows = pd.concat([early.replace({"age_years": {6: "6+"}}), late.replace({"age_years": {9: "9+"}})])
@@ -84,6 +84,11 @@ def test_the_plus_group_may_differ_between_years(tmp_path):
         assert (oldest["age_years"], oldest["expected"]) == pytest.approx(
             (last, 300 * caught[last:].sum() / caught.sum())
         )
+
+    page, drawn = lib.Page("age_structured", tmp_path, None), []
+    monkeypatch.setattr(page, "figure", lambda _, chart, *rest: drawn.extend(chart.data["values"]))
+    lib.sections.models.sample_fits(page, [lib.fit_assessment(tmp_path)])
+    assert sorted(pd.DataFrame(drawn).groupby("panel")["x"].max()) == [6, 9]
 
 
 @pytest.mark.parametrize("model", ["integrated", "growth_variation"])

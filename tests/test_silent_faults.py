@@ -200,10 +200,8 @@ def test_the_settings_that_end_warnings_give_the_right_values():
 def test_a_fleet_that_has_stopped_catches_nothing_but_a_gap_is_refused(tmp_path):
     history = lib.catch_history(lib.load(write_folder(tmp_path, {"catch": STOPPING})))
     assert history.by_sector_t.to_dict("list") == {"trawl": [10, 11], "net": [2, 0]}
-    tables, wide = (
-        {"catch": "year,Trawl,Net\n2001,10,2\n2002,11,\n2003,12,3\n"},
-        {"headings": "sector", "cells": "catch_t"},
-    )
+    tables = {"catch": "year,Trawl,Net\n2001,10,2\n2002,11,\n2003,12,3\n"}
+    wide = {"headings": "sector", "cells": "catch_t"}
     with pytest.raises(lib.InputError, match="row 2, column year: after this row there is a gap") as caught:
         lib.check(lib.load(write_folder(tmp_path, tables, entries={"catch": {"wide": wide}})))
     entries = {"catch": {"wide": wide} | advised_settings(str(caught.value))[0]}

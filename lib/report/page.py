@@ -178,10 +178,8 @@ class Page:
         folded: bool = False,
     ) -> None:
         """The CSV file holds `download`, or else `frame`, unrounded. A folded table is for the site alone."""
-        label, block = (
-            "" if folded else self._label("Table", name),
-            table_block(frame, basis, figures, decimals, download),
-        )
+        label = "" if folded else self._label("Table", name)
+        block = table_block(frame, basis, figures, decimals, download)
         self._show(name=f"{self.chapter}_{slug(name)}", label=label, caption=caption, **block)
 
     def record(

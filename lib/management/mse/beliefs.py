@@ -52,10 +52,8 @@ class AssumedStocks:
 
     def equilibrium(self, f: np.ndarray) -> Equilibrium:
         numbers = self.numbers(f)
-        biomass_t, exploitable_t = (
-            np.vecdot(numbers, self.measure_t),
-            np.vecdot(numbers, self.vulnerability * self.weight_t),
-        )
+        biomass_t = np.vecdot(numbers, self.measure_t)
+        exploitable_t = np.vecdot(numbers, self.vulnerability * self.weight_t)
         depletion = biomass_t / np.vecdot(self._unfished, self.measure_t)
         return Equilibrium(-np.expm1(-f) * exploitable_t, biomass_t, exploitable_t, depletion)
 

@@ -113,15 +113,16 @@ class SampleReader:
                 cause = f"the fish of {are_shares.sum()} of the {len(samples)} samples add up to 1, so they are shares"
                 if likelihood is not None and not emphasised:
                     raise InputError(self.table.problem(f"{cause}, and would count as one fish. {advice}."))
-                return self.used.warn(self.table, f"{cause}, and all have one weight. {advice}, or to as-given.")
+                self.used.warn(self.table, f"{cause}, and all have one weight. {advice}, or to as-given.")
+                return
             if np.allclose(samples["fish"], 100, rtol=ROUNDING / 3):
                 doubt = "every sample adds up to 100, as percentages do, and counts as 100 fish"
-                return self.used.warn(self.table, f"{doubt}. {advice}, or to as-given.")
+                self.used.warn(self.table, f"{doubt}. {advice}, or to as-given.")
+                return
         median = rows.groupby(keys)["fish"].sum().median()
         if median > MOST_FISH and isinstance(likelihood, Multinomial) and not (self.francis or emphasised):
             doubt = f"the median sample counts as {median:,.0f} independent fish, as if it were raised to the catch"
             self.used.warn(self.table, f"{doubt}. {advice}, or to as-given.")
-        return None
 
     def with_age_classes(self, rows: pd.DataFrame, oldest_age: int) -> pd.DataFrame:
         """The rows with their `cell`, which is the age, and `last_cell`, the age that holds all older fish too.

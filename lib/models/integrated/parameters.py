@@ -63,11 +63,9 @@ def _growth_parameters(
 ) -> list[Parameter]:
     top_cm = 2 * frame.edges_cm[-1]
     if given := frame.growth:
-        first_cm, linf_cm, k = (
-            mean_length_mm(settings.reference_age, given) / 10,
-            given["linf_mm"] / 10,
-            given["k_per_year"],
-        )
+        first_cm = mean_length_mm(settings.reference_age, given) / 10
+        linf_cm = given["linf_mm"] / 10
+        k = given["k_per_year"]
     else:
         first_cm, linf_cm, k = _growth_start(settings, frame, compositions)
     curve = [

@@ -14,7 +14,8 @@ from lib.report.wording import number
 def vulnerability(page: Page, result: Result | None) -> None:
     """Vulnerability at age, and the curve in length that matches it in each region."""
     if result is None:
-        return page.omit_section()
+        page.omit_section()
+        return
     across, up, rows = "Age (years)", "Vulnerable (%)", result.frame("vulnerability")
     lines = pd.DataFrame({across: rows["age_years"], up: 100 * rows["value"], "To": rows["to"]})
     chart = charts.curves(
@@ -22,7 +23,7 @@ def vulnerability(page: Page, result: Result | None) -> None:
     )
     page.figure("vulnerability", chart, f"{result.title}: vulnerability at age, outside any shift.", result.basis)
     if "length50_mm" not in result.quantities:
-        return None
+        return
     length50_mm, misfit = result.frame("length50_mm"), result.frame("length_misfit")["value"]
     columns = {
         "Region": length50_mm.get("region", "Whole stock"),
@@ -44,14 +45,14 @@ def vulnerability(page: Page, result: Result | None) -> None:
             f"Length alone describes {length50_mm['region'][misfit.idxmax()]} least well.",
             result.basis,
         )
-    return None
 
 
 def recovery(page: Page, fits: Fits) -> None:
     """Each of the `recovery` cases, fitted to the same sets of data drawn at the true case's values."""
     settings, by_name = page.assessment.settings.age_structured.recovery, {own.case: own for own in fits.all}
     if not (settings and settings.replicates and by_name[settings.truth].converged):
-        return page.omit_section()
+        page.omit_section()
+        return
     page.code("lib.diagnostics.self_test.self_test")
     truth, rows, failures = by_name[settings.truth], [], []
     for result in (by_name[name] for name in settings.cases):
@@ -79,5 +80,6 @@ def recovery(page: Page, fits: Fits) -> None:
     caption = f"Recovery of the latest depletion, from data drawn at “{truth.title}”."
     page.table("recovery", pd.DataFrame(rows), caption, Basis.SIMULATED, decimals=1)
     if failures:
-        return page.say(" ".join(failures), Basis.SIMULATED, "warning")
-    return page.say("Every case has a median error within 5%, and coverage of at least 85%.", Basis.SIMULATED)
+        page.say(" ".join(failures), Basis.SIMULATED, "warning")
+        return
+    page.say("Every case has a median error within 5%, and coverage of at least 85%.", Basis.SIMULATED)

@@ -19,7 +19,8 @@ QUANTILES = {"lower": 0.025, "median": 0.5, "upper": 0.975}
 def fast_growers(page: Page, result: Result | None) -> None:
     """The lengths of young year classes after the hardest season, with and without fishing."""
     if result is None:
-        return page.omit_section()
+        page.omit_section()
+        return
     across, up, rows = "Length (cm)", "Share (%)", result.frame("survivors")
     lines = pd.DataFrame({across: rows["length_cm"], up: 100 * rows["value"], "Stock": rows["stock"]})
     chart = charts.curves(lines.assign(Age="Age " + rows["age"].astype(str)), across, up, colour="Stock", panel="Age")
@@ -29,7 +30,7 @@ def fast_growers(page: Page, result: Result | None) -> None:
     age = result.settings.all_vulnerable_age
     by_stock = rows[rows["age"] == age].groupby("stock")
     mean_cm = {stock: np.average(own["length_cm"], weights=own["value"]) for stock, own in by_stock}
-    return page.say(
+    page.say(
         f"{result.title}: {when}, fish of age {age} had a mean length of {number(mean_cm['As fished'])} cm. "
         f"Without fishing it would have been {number(mean_cm['Without fishing'])} cm.",
         result.basis,

@@ -58,7 +58,8 @@ def components(page: Page, result: Result) -> None:
 
 def growth_and_selectivity(page: Page, result: Result | None) -> None:
     if result is None:
-        return page.omit_section()
+        page.omit_section()
+        return
     length, selected = "Length (cm)", "Selected (%)"
     mean, reach_cm = result.frame("length_at_age_cm"), Z_95 * result.frame("length_sd_cm")["value"]
     band = {length: mean["value"], "lower": mean["value"] - reach_cm, "upper": mean["value"] + reach_cm}
@@ -70,7 +71,7 @@ def growth_and_selectivity(page: Page, result: Result | None) -> None:
     lines = pd.DataFrame({length: rows["length_cm"], selected: 100 * rows["value"]})
     lines["Curve"] = rows["curve"].map(page.assessment.names.as_typed)
     chart = charts.curves(lines, length, selected, colour="Curve", height=170)
-    return page.figure("selectivity", chart, f"{result.title}: selectivity at length.", result.basis)
+    page.figure("selectivity", chart, f"{result.title}: selectivity at length.", result.basis)
 
 
 def recruits_and_sexes(page: Page, result: Result, fits: Fits) -> None:
@@ -117,7 +118,8 @@ def _likelihood_terms(result: Result) -> list[object]:
 def sensitivities(page: Page, fits: Fits) -> None:
     """A row for each case, and the range of status and advice over those that have the base case's basis."""
     if len(fits.all) < 2 or not fits.converged:
-        return page.omit_section()
+        page.omit_section()
+        return
     base, rows = fits.all[0], []
     last = base.catch_t.index[-1]
     for result in fits.all:
@@ -144,7 +146,7 @@ def sensitivities(page: Page, fits: Fits) -> None:
 
     peers = sorted((own for own in fits.converged if own.basis == base.basis), key=lambda own: own.value("depletion"))
     if len(peers) < 2:
-        return None
+        return
     low, high = peers[0], peers[-1]
     text = (
         f"Over {len(peers)} cases, the latest spawning biomass runs from {percent(low.value('depletion'))} of unfished "
@@ -155,7 +157,7 @@ def sensitivities(page: Page, fits: Fits) -> None:
         first_t = [own.frame("recommended_harvest_t")["value"].iloc[0] for own in advising]
         text += f" The first recommended harvest is {span(first_t)} t."
     assert base.rule
-    return page.say(text, weakest(basis_of(peers), base.rule.basis))
+    page.say(text, weakest(basis_of(peers), base.rule.basis))
 
 
 def _profile_values(result: Result, name: str) -> list[float]:
@@ -170,7 +172,8 @@ def profiles(page: Page, base: Result) -> None:
     """The base case refitted at other values of natural mortality and of steepness."""
     wanted = {name: values for name in PROFILE_REACH if (values := _profile_values(base, name))}
     if not (base.converged and len(base.fit.point) and wanted):
-        return page.omit_section()
+        page.omit_section()
+        return
     for name, values in wanted.items():
         parts, axis, up = base.refit_at(name, values), title(name), "Change in negative log-likelihood"
         for value, rise in parts["total"].items():
@@ -193,4 +196,3 @@ def profiles(page: Page, base: Result) -> None:
         if len(failed):
             text += f" The refit did not converge at {listed(f'{value:g}' for value in failed)}."
         page.say(text, base.basis)
-    return None

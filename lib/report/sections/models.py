@@ -95,7 +95,8 @@ def convergence(page: Page, results: Sequence[Result]) -> None:
 def estimates(page: Page, results: Sequence[Result], name: str = "estimates") -> None:
     """A table with a column for each case, then each one's status and any cautions."""
     if not results:
-        return page.omit_section()
+        page.omit_section()
+        return
     tables = [result.main_estimates() for result in results]
     columns = [
         pd.Series([with_se(row.Estimate, row.SE, 3) for row in rows.itertuples()], rows["Quantity"], name=result.title)
@@ -121,14 +122,14 @@ def estimates(page: Page, results: Sequence[Result], name: str = "estimates") ->
     for caution, titles in cautioned.items():
         who = "Every case" if len(titles) == len(results) > 1 else listed(titles)
         page.say(f"{who}. {caution}", tone="warning")
-    return None
 
 
 def index_fit(page: Page, results: Sequence[Result], lead: Result | None = None) -> None:
     """The index and each case's fit to it, and the size of one case's residuals."""
     indexed = [result for result in results if len(result.index())]
     if not indexed:
-        return page.omit_section()
+        page.omit_section()
+        return
     lead = lead if lead in indexed else indexed[0]
     assert lead
     rows = pd.concat([result.index().assign(Case=result.title, is_lead=result is lead) for result in indexed])
@@ -149,7 +150,14 @@ def index_fit(page: Page, results: Sequence[Result], lead: Result | None = None)
             f"The largest residual is in {worst['Year']}{series}.",
             lead.basis,
         )
-    return None
+
+
+def _panels(page: Page, rows: pd.DataFrame, column: str) -> pd.Series:
+    """Each row's series, with its years where a series has several sets of classes, which cannot be pooled."""
+    classes = rows.groupby(["series", "year"])[column].transform(lambda own: str(own.unique().tolist()))
+    years = rows.groupby([rows["series"], classes])["year"].transform(year_ranges)
+    names = rows["series"].map(page.assessment.names.as_typed)
+    return names.where(classes.groupby(rows["series"]).transform("nunique") == 1, names + ", " + years)
 
 
 def sample_fits(page: Page, results: Sequence[Result]) -> None:
@@ -161,7 +169,7 @@ def sample_fits(page: Page, results: Sequence[Result]) -> None:
         if result is None:
             continue
         rows = samples[result][samples[result]["data"] == kind]
-        rows = rows.assign(Sample=rows["series"].map(page.assessment.names.as_typed))
+        rows = rows.assign(Sample=_panels(page, rows, "length_cm" if kind == LENGTHS else "age_years"))
         if kind == AGE_AT_LENGTH:
             across, up, what = "Length (cm)", "Mean age (years)", "mean age at length"
             totals = rows.groupby(["Sample", "length_cm"])[["observed", "expected"]].sum()
@@ -221,7 +229,8 @@ def lowest_point(page: Page, result: Result) -> None:
 def yield_and_status(page: Page, result: Result | None) -> None:
     """The yield curve with each year's catch, and the phase plot if there is an MSY."""
     if result is None:
-        return page.omit_section()
+        page.omit_section()
+        return
     across, up = SHARE_OF_UNFISHED, "Landings (t a year)"
     curve, path = result.yield_curve(), result.frame("depletion_by_region")
     path = path.assign(region=path.get("region", "")).merge(
@@ -234,7 +243,7 @@ def yield_and_status(page: Page, result: Result | None) -> None:
     )
     page.figure("yield", charts.curves(lines, across, up, points, panel="Region", share_y=False), caption, result.basis)
     if result.why_not("msy_t"):
-        return None
+        return
 
     across, up = "Biomass ÷ that at MSY", result.quantities["harvest_ratio"].title
     path = result.frame("biomass_ratio").merge(result.frame("harvest_ratio"), on="year")
@@ -243,7 +252,7 @@ def yield_and_status(page: Page, result: Result | None) -> None:
         "phase", charts.phase_plot(path, across, up), f"{result.title}: phase plot for the whole stock.", result.basis
     )
     hard, low = (year_ranges(path.loc[years, "Year"]) for years in (path[up] > 1, path[across] < 1))
-    return page.say(
+    page.say(
         f"{result.title}: MSY is {number(result.value('msy_t'))} t a year, at {percent(result.value('msy_depletion'))} "
         f"of unfished. Fishing was {f'above the MSY rate in {hard}' if hard else 'never above the MSY rate'}. Biomass "
         f"was {f'below its MSY level in {low}' if low else 'never below its MSY level'}.",
@@ -253,19 +262,21 @@ def yield_and_status(page: Page, result: Result | None) -> None:
 
 def advice(page: Page, fits: Fits) -> None:
     """The harvest rule and the forecast under it. The summary repeats the advice if it leads with this same case."""
-    result = fits.lead or fits.all[0]
+    leading = chosen_fit(page.assessment, page.assessment.settings.summary, "summary")
+    in_summary = next((own for own in fits.converged if (own.model, own.case) == leading), None)
+    result = in_summary or fits.lead or fits.all[0]
     if (rule := result.rule) is None:
-        return page.omit_section()
+        page.omit_section()
+        return
     page.code("lib.management.harvest_rule.ramp", "lib.management.harvest_rule.forecast")
     basis = weakest(result.basis, rule.basis)
     if reason := result.why_not("recommended_harvest_t"):
-        return page.say(f"{result.title}: no harvest is recommended, because {reason}.", basis, "warning")
+        page.say(f"{result.title}: no harvest is recommended, because {reason}.", basis, "warning")
+        return
 
     harvest_t, depletion = result.intervals("recommended_harvest_t"), result.frame("forecast_depletion")
-    levels, up = (
-        np.array([0, rule.limit, rule.trigger, max(1, depletion["value"].max())]),
-        "Fishing (% of the target rate)",
-    )
+    levels = np.array([0, rule.limit, rule.trigger, max(1, depletion["value"].max())])
+    up = "Fishing (% of the target rate)"
     line = pd.DataFrame({SHARE_OF_UNFISHED: 100 * levels, up: 100 * rule.share_of_target_rate(levels)})
     page.figure(
         "rule", charts.curves(line, SHARE_OF_UNFISHED, up, height=130), f"The {rule}, on {result.measure}.", rule.basis
@@ -279,7 +290,8 @@ def advice(page: Page, fits: Fits) -> None:
     page.table("forecast", rows, caption, basis, figures=3)
 
     text = advice_in_words(result)
-    if chosen_fit(page.assessment, page.assessment.settings.summary, "summary") != (result.model, result.case):
-        return page.say(f"{result.title}. {text}", basis)
+    if not in_summary:
+        page.say(f"{result.title}. {text}", basis)
+        return
     with page.for_summary():
-        return page.say(text, basis)
+        page.say(text, basis)

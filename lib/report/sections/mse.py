@@ -103,7 +103,8 @@ def describe_and_store(page: Page, evaluated: Evaluated) -> None:
 def performance(page: Page, evaluated: Evaluated | None) -> None:
     """The measures of each scenario, the trade-offs among them, and a verdict for the summary."""
     if evaluated is None:
-        return page.omit_section()
+        page.omit_section()
+        return
     names, basis, rows = _titles(evaluated), evaluated.basis, evaluated.frame().reset_index()
     table = pd.DataFrame(
         {"Scenario": rows["case"].map(names), "Region": rows["region"].replace("", charts.WHOLE_FISHERY)}
@@ -125,7 +126,7 @@ def performance(page: Page, evaluated: Evaluated | None) -> None:
         on_stocks += " Every parameter was held fixed, so the risks are understated."
     with page.for_summary():
         page.say(on_stocks, basis)
-    return page.say(_on_the_catch(tried or evaluated.outcomes), basis)
+    page.say(_on_the_catch(tried or evaluated.outcomes), basis)
 
 
 def _where(own: Performance, flags: np.ndarray) -> list[str]:
@@ -169,7 +170,8 @@ def _on_the_catch(outcomes: Mapping[str, Performance]) -> str:
 def trajectories(page: Page, evaluated: Evaluated | None) -> None:
     """Every scenario's catch and biomass through time, starting with the first that has a procedure."""
     if evaluated is None:
-        return page.omit_section()
+        page.omit_section()
+        return
     names, outcomes = _titles(evaluated), evaluated.outcomes
     first = next((key for key in outcomes if evaluated.plan.scenarios[key].procedure), next(iter(outcomes)))
     chart = charts.trajectories({names[key]: outcomes[key] for key in (first, *outcomes)})
@@ -177,7 +179,7 @@ def trajectories(page: Page, evaluated: Evaluated | None) -> None:
     page.figure("trajectories", chart, caption, evaluated.basis)
     own = outcomes[first]
     if len(own.regions) == 1:
-        return None
+        return
     paths_t = {charts.MEAN: own.catch_t.mean(axis=1), charts.ONE_RUN: own.catch_t[:, own.typical_run]}
     lines = pd.concat(
         pd.DataFrame({"Year": own.years, "Catch (t)": path_t[:, i], "Line": line, "Region": region})
@@ -186,7 +188,7 @@ def trajectories(page: Page, evaluated: Evaluated | None) -> None:
         if region
     )
     by_region = charts.curves(lines, "Year", "Catch (t)", colour="Line", panel="Region", share_y=False)
-    return page.figure("regions", by_region, f"{names[first]}: the catch in each region.", evaluated.basis)
+    page.figure("regions", by_region, f"{names[first]}: the catch in each region.", evaluated.basis)
 
 
 def remedies(page: Page, evaluated: Evaluated | None) -> None:
@@ -194,7 +196,8 @@ def remedies(page: Page, evaluated: Evaluated | None) -> None:
     scenarios = evaluated.plan.scenarios if evaluated else {}
     pairs = {key: own.settings.remedy_for for key, own in scenarios.items() if own.settings.remedy_for}
     if evaluated is None or not pairs:
-        return page.omit_section()
+        page.omit_section()
+        return
     page.code(measures.remedy)
     names, outcomes, basis, rows = _titles(evaluated), evaluated.outcomes, evaluated.basis, []
     for key, before in pairs.items():
@@ -220,4 +223,4 @@ def remedies(page: Page, evaluated: Evaluated | None) -> None:
     if failing:
         sentences.append(f"It is not steadied enough by {listed(failing)}.")
     with page.for_summary():
-        return page.say(" ".join(sentences), basis)
+        page.say(" ".join(sentences), basis)

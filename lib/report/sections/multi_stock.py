@@ -36,7 +36,8 @@ def species_table(page: Page, result: Result, name: str = "species") -> None:
 def stocks_through_time(page: Page, result: Result | None) -> None:
     """The catch by region, each stock's depletion, and a sentence for the summary on the most depleted."""
     if result is None:
-        return page.omit_section()
+        page.omit_section()
+        return
     chart = charts.stacked_bars(result.catch_t.rename(columns={"": "Whole stock"}), "Catch (t)", "Region")
     page.figure("catch", chart, f"{result.title}: the catch, with any under-reporting made good.", result.basis)
     rows = result.frame("depletion_by_stock")
@@ -47,7 +48,7 @@ def stocks_through_time(page: Page, result: Result | None) -> None:
     rows["stock"] = _stock_names(rows)
     latest, lowest = (own.loc[own["value"].idxmin()] for own in (rows[rows["year"] == rows["year"].max()], rows))
     with page.for_summary():
-        return page.say(
+        page.say(
             f"Stock by stock, the most depleted in {latest['year']} was {latest['stock']}, at "
             f"{percent(latest['value'])} of unfished. The lowest in any year was {lowest['stock']}, at "
             f"{percent(lowest['value'])} in {lowest['year']}.",
@@ -57,20 +58,22 @@ def stocks_through_time(page: Page, result: Result | None) -> None:
 
 def stock_sizes(page: Page, results: Sequence[Result]) -> None:
     if not results:
-        return page.omit_section()
+        page.omit_section()
+        return
     sizes = {result.title: result.frame("unfished_biomass_by_stock_t") for result in results}
     columns = {title: pd.Series(_with_errors(rows), _stock_names(rows)) for title, rows in sizes.items()}
     caption = (
         f"Unfished {results[0].measure} in tonnes ± standard error, with any inshore ground and before any movement."
     )
-    return page.table("stocks", pd.DataFrame(columns).reset_index(names="Stock"), caption, basis_of(results))
+    page.table("stocks", pd.DataFrame(columns).reset_index(names="Stock"), caption, basis_of(results))
 
 
 def fit_to_data(page: Page, results: Sequence[Result]) -> None:
     """The catch rates, effective sample sizes and recruitment of the first case that fits any data."""
     result = next((own for own in results if len(own.index()) or len(own.samples())), None)
     if result is None:
-        return page.omit_section()
+        page.omit_section()
+        return
     up = "Catch rate ÷ its mean"
     for rows in page.row_versions(result.index()) if len(result.index()) else ():
         # Each stock has its own catchability, so only the shapes compare.
@@ -97,4 +100,3 @@ def fit_to_data(page: Page, results: Sequence[Result]) -> None:
         lines = result.intervals("log_deviation").rename(columns={"year": "Year", "value": "Log deviation"})
         caption = f"{result.title}: recruitment about the curve, with 95% intervals."
         page.figure("recruitment", charts.curves(lines, "Year", "Log deviation", height=160), caption, result.basis)
-    return None

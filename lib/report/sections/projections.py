@@ -94,7 +94,8 @@ def _describe_draws(page: Page, projected: Projected) -> None:
 def decision_table(page: Page, projected: Sequence[Projected]) -> None:
     """The outcome of each catch in each case, and a sentence on the risks for the summary."""
     if not projected:
-        return page.omit_section()
+        page.omit_section()
+        return
     main, status, years = projected[0].result, projected[0].projections.status, projected[0].projections.years
     last, basis = main.catch_t.index[-1] + years, weakest(*(own.basis for own in projected))
     rows = pd.concat(own.projections.frame().assign(Case=own.result.title) for own in projected)
@@ -122,13 +123,14 @@ def decision_table(page: Page, projected: Sequence[Projected]) -> None:
     if any(own.projections.is_rough for own in projected):
         text += " The fit is far from normal, so these are rough."
     with page.for_summary():
-        return page.say(text, basis)
+        page.say(text, basis)
 
 
 def trajectories(page: Page, projected: Sequence[Projected]) -> None:
     """The first case's depletion under each catch."""
     if not projected:
-        return page.omit_section()
+        page.omit_section()
+        return
     result, outcomes, basis = projected[0].result, projected[0].projections, projected[0].basis
     paths = outcomes.paths().groupby("catch_t").tail(outcomes.years + PAST_YEARS_SHOWN)
     lines = pd.DataFrame({"Catch": paths["catch_t"].map("{:,.10g} t a year".format), "Year": paths["year"]})
@@ -138,7 +140,7 @@ def trajectories(page: Page, projected: Sequence[Projected]) -> None:
     page.figure(
         "trajectories", charts.curves(lines, "Year", SHARE_OF_UNFISHED, panel="Catch", levels=levels), caption, basis
     )
-    return page.table(
+    page.table(
         "trajectories", lines.rename(columns=str.capitalize), "The figure's values.", basis, decimals=1, folded=True
     )
 
@@ -146,12 +148,13 @@ def trajectories(page: Page, projected: Sequence[Projected]) -> None:
 def release_mortality(page: Page, levels_t: Sequence[float]) -> None:
     """The landings that have the same effect as each projected catch, once more fish are released."""
     if (release := page.assessment.settings.projections.release) is None:
-        return page.omit_section()
+        page.omit_section()
+        return
     page.code(projections.landed_share)
     share = projections.landed_share(release)
     for catch_t in levels_t:
         page.record(("catch_after_release_mortality_t", f"{catch_t:.10g}"), share * catch_t, release.basis, "t")
-    return page.say(
+    page.say(
         f"The share released goes from {percent(release.released_before)} to {percent(release.released_after)}, and "
         f"{percent(release.mortality)} die. The projections then hold for landings of "
         f"{listed(number(share * catch_t) for catch_t in levels_t)} t.",

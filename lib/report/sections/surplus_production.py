@@ -16,7 +16,8 @@ def profile_of_r(page: Page, results: Sequence[Result]) -> None:
     """The likelihood profile of every case that estimates r, with its 95% interval."""
     profiled = [result for result in results if len(result.profile())]
     if not profiled:
-        return page.omit_section()
+        page.omit_section()
+        return
     across, up = "r (per year)", "Rise in negative log-likelihood"
     lines = pd.concat(result.profile().set_axis([across, up], axis=1).assign(Case=result.title) for result in profiled)
     chart = charts.curves(
@@ -33,4 +34,3 @@ def profile_of_r(page: Page, results: Sequence[Result]) -> None:
         page.say(
             f"{result.title}: the 95% profile interval for r runs from {lower} to {upper} a year. {best}", result.basis
         )
-    return None
