@@ -17,7 +17,7 @@ def number_format(record: Record, sheet: Sheet, positions: list[int]) -> NumberF
     stored = sheet.grid.stored_fractions
     if record.settings.decimal:
         return NumberFormat("." if record.settings.decimal == "point" else ",", stored)
-    columns = [sheet.cells[position].drop_duplicates() for position in positions]
+    columns = [sheet.different(position) for position in positions]
     cells = pd.concat([pd.Series([], dtype=str), *columns]).drop_duplicates()
     cells = cells[cells.str.contains("[.,]") & ~cells.isin(stored)]
     as_point, as_comma = (cells.str.fullmatch(number_pattern(mark)) for mark in ".,")

@@ -16,7 +16,7 @@ from lib.inputs.tables.cells import (
 )
 from lib.inputs.tables.dates import parse_dates
 from lib.inputs.tables.headings import Source
-from lib.inputs.tables.labels import parse_labels, without_na
+from lib.inputs.tables.labels import NA_MARKS, parse_labels, without_na
 from lib.inputs.tables.record import Record
 from lib.inputs.tables.sheets import Sheet
 
@@ -37,7 +37,7 @@ def parse_rows(
     for source in sources:
         column, cells = source.column, sheet.cells[source.position]
         is_text = column.content in ("label", "text")
-        if column.content == "label":
+        if column.content == "label" and sheet.different(source.position).isin(NA_MARKS).any():
             cells = without_na(record, cells, source, regions)
         if column.takes_plus and (plus := cells.str.contains(rf"\d{_PLUS}")).any():
             cells = cells.mask(plus, cells.str.replace(_PLUS, "", regex=True))

@@ -68,7 +68,7 @@ def read_table(
     use = _file_use(record, sheet, sources, rows, wide_headings)
     rows = adding.add_up(record, adding.with_plus_groups(record, rows, sources), keys, parts)
     rows = rows.assign(**{own.column.name: rows[own.column.name] * own.factor for own in sources if own.factor != 1})
-    years = [sheet.cells[source.position].drop_duplicates() for source in sources if source.column.name == "year"]
+    years = [sheet.different(source.position) for source in sources if source.column.name == "year"]
     financial = any(is_financial(cells).any() for cells in years)
     notes = (*unused_note(settings, use.unused_columns), *record.table.notes)
     return replace(record.table, rows=rows, financial_years=financial, notes=notes, use=use)
@@ -160,8 +160,7 @@ def _refuse_second_header(record: Record, sheet: Sheet, sources: list[Source]) -
     for source in sources:
         if source.column.content in ("label", "text", "flag", "sex"):
             continue
-        cells = sheet.cells[source.position]
-        different = cells.drop_duplicates()
+        different = sheet.different(source.position)
         for row, cell in different[different.str.contains("[A-Za-z]{2}")].head(200).items():
             if record.kind.column_for(our_heading(record, cell)) or snake_case(cell) == snake_case(source.heading):
                 raise record.error(SECOND_HEADER, row)

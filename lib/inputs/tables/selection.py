@@ -13,6 +13,8 @@ from lib.inputs.tables.sheets import Sheet
 
 def select_rows(record: Record, sheet: Sheet) -> Sheet:
     """The rows that have one of the listed values in every column that `where` names."""
+    if not record.settings.where:
+        return sheet
     wanted = pd.Series(True, sheet.cells.index)
     for name, values in record.settings.where.items():
         position = find_column(record, sheet, name, "where")

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,13 @@ class Sheet:
     cells: pd.DataFrame  # indexed by row number, with columns by position
     grid: Grid
     captions: list[str]  # the text above and below the table
+    _different: dict[int, pd.Series] = field(default_factory=dict, init=False, repr=False)
+
+    def different(self, position: int) -> pd.Series:
+        """The first of each different cell in a column. Several checks need these, and a logbook's are slow to find."""
+        if position not in self._different:
+            self._different[position] = self.cells[position].drop_duplicates()
+        return self._different[position]
 
     def without(self, rows: pd.Index) -> "Sheet":
         return replace(self, cells=self.cells.drop(rows)) if len(rows) else self
@@ -145,7 +152,7 @@ def _body(record: Record, grid: Grid, width: int, rows: Iterable[Row], is_headin
         body += cells if len(cells) == width else (cells + [""] * width)[:width]
     if strays:
         record.note(f"not used, because it has no heading: cell {listed(strays, most=5)} of sheet {grid.sheet_name}.")
-    return pd.DataFrame(np.array(body, dtype=object).reshape(-1, width), numbers, range(width), dtype=str)
+    return pd.DataFrame(np.fromiter(body, object, len(body)).reshape(-1, width), numbers, range(width), dtype=str)
 
 
 def _is_footnote(cells: list[str]) -> bool:

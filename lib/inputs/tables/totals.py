@@ -41,7 +41,7 @@ def named_totals(record: Record, sheet: Sheet, sources: list[Source]) -> pd.Inde
     found = pd.Series(False, sheet.cells.index)
     for position in {0, *labels, *classes}:
         cells = sheet.cells[position]
-        different = cells.unique().tolist()
+        different = sheet.different(position).tolist()
         names = [cell for cell in different if is_called_total(cell)]
         if position in classes:
             names += [cell for cell in different if _TOTAL_WORDS.search(cell) or _SUMMARY_WORDS.match(cell)]
