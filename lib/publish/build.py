@@ -12,7 +12,7 @@ from lib.inputs.names import listed
 from lib.publish import execute, pdf, provenance, site
 from lib.publish.added import AddedChapter, read_added
 from lib.publish.adoption import refuse_shared_names
-from lib.publish.checks import check
+from lib.publish.checks import checked_notes
 from lib.publish.cluster import DaskCluster
 from lib.publish.ledger import SITE_STAMP, Ledger
 from lib.publish.output import Output, open_output
@@ -107,10 +107,10 @@ def _check_outdated(plans: list[list[execute.Run]], progress: execute.Progress) 
         assessment = plan[0].assessment
         try:
             is_up_to_date = all(run.path.exists() for run in plan)
-            for note in () if is_up_to_date else check(assessment):
-                if not note.startswith("warning"):
-                    progress(f"{assessment.name}: note: {note}")
-            for warning in InputReview(assessment).warnings:
+            review = InputReview(assessment)
+            for note in () if is_up_to_date else checked_notes(review):
+                progress(f"{assessment.name}: note: {note}")
+            for warning in review.warnings:
                 progress(f"warning: {assessment.name}: {warning}")
         except InputError as error:
             problems += error.problems

@@ -58,11 +58,18 @@ def check(assessment: Assessment) -> list[str]:
 
     The warnings are among them, and start with 'warning: '.
     """
-    problems, notes, review = [], logbook_notes(assessment), InputReview(assessment)
+    review = InputReview(assessment)
+    return [*checked_notes(review), *(f"warning: {warning}" for warning in review.warnings)]
+
+
+def checked_notes(review: InputReview) -> list[str]:
+    """The same without the warnings, which the review then has ready."""
+    assessment = review.assessment
+    problems, notes = [], logbook_notes(assessment)
     as_checked = review.as_checked
     try:
         notes += review.notes
-        notes += [f"warning: {warning}" for warning in review.warnings]
+        _ = review.warnings  # working these out may find a fault too
     except InputError as error:
         problems += error.problems
     failed: set[str] = set()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from lib.biology.life_history import LifeHistory
-from lib.catch.history import catch_history, has_catch
+from lib.catch.history import has_catch
 from lib.catch_rates.abundance import with_stand_in_index
 from lib.inputs.accounts import Account, table_accounts
 from lib.inputs.assessment import Assessment
@@ -42,7 +42,7 @@ class InputReview:
         guessed = [name for name, content in assessment.contents.items() if encoding_is_guessed(content)]
         notes += [f"{name}: read as Windows-1252. If its names look wrong, save it as UTF-8." for name in guessed]
         if has_catch(assessment):
-            notes += catch_history(assessment).notes
+            notes += self._data.catch.notes
         notes += [note for used in self._used_by_models for note in used.notes]
         return list(dict.fromkeys(notes))
 
@@ -62,7 +62,7 @@ class InputReview:
         warnings += unread_tables(assessment)
         warnings += growth_doubts(assessment, _fitted_growth(assessment))
         if has_catch(assessment):
-            warnings += catch_history(assessment).warnings
+            warnings += self._data.catch.warnings
         return list(dict.fromkeys(warnings))
 
     @cached_property
