@@ -175,6 +175,12 @@ def test_a_frame_keeps_its_index_its_years_and_its_rounding():
     assert repr(1 / 3) in block["csv"]
 
 
+def test_a_results_frame_is_published_with_its_basis(tmp_path):
+    depletion = lib.fit_assessment(lib.new(tmp_path / "stock")).frame("depletion")
+    assert frame_block(depletion.tail(3))["basis"] == "simulated"
+    assert frame_block(pd.DataFrame({"mine": [1]}))["basis"] is None
+
+
 def test_raw_records_are_not_published_whole():
     block = frame_block(pd.DataFrame({"record": range(5000)}))
     assert (block["caption"], block["csv"].count("\n")) == ("The first 10 of 5,000 rows.", 11)

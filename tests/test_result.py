@@ -74,6 +74,7 @@ def test_the_command_prints_the_verdict_the_estimates_the_advice_and_the_warning
         "harvest of the simulated stock for 2025",
     ):
         assert words in said
+    assert "The rule's levels are assumed." in said
     assert "\nwarning: index.csv: there is no CV for 2001" in said
     assert sorted(stock.parent.rglob("*")) == before
 

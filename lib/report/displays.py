@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
+from lib.inputs.basis import Basis
 from lib.report import charts, wording
 from lib.report.blocks import Block, notebook_output
 from lib.report.table_blocks import table_block
@@ -38,7 +39,8 @@ def show_as_blocks(shell: Any) -> None:
 
 
 def frame_block(frame: pd.DataFrame, caption: str = "") -> Block:
-    """A frame as a table, with its index unless that only counts the rows."""
+    """A frame as a table, with its index unless that only counts the rows. A Result's frame keeps its basis."""
+    basis = next((own for own in Basis if own.value == frame.attrs.get("basis")), None)
     if len(frame) > MOST_ROWS:
         caption = f"{caption} The first {ROWS_OF_A_LONGER_FRAME} of {len(frame):,} rows.".strip()
         frame = frame.head(ROWS_OF_A_LONGER_FRAME)
@@ -49,7 +51,7 @@ def frame_block(frame: pd.DataFrame, caption: str = "") -> Block:
     headings = [heading for heading, _ in columns]
     values = pd.concat([column for _, column in columns], axis=1, keys=headings)
     cells = pd.concat([_legible(heading, column) for heading, column in columns], axis=1, keys=headings)
-    return table_block(cells, None, download=values) | _unnumbered(caption)
+    return table_block(cells, basis, download=values) | _unnumbered(caption)
 
 
 def _styled_block(styler: Any) -> Block:

@@ -71,3 +71,5 @@ def printout(result: Result) -> Iterator[str]:
     if result.rule:
         reason = result.why_not("recommended_harvest_t")
         yield f"No harvest is recommended, because {reason}." if reason else advice_in_words(result)
+        if result.rule.basis == Basis.ASSUMED:
+            yield "The rule's levels are assumed."
