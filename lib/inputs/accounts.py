@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lib.inputs.assessment import Assessment
-from lib.inputs.names import listed, row_ranges, year_ranges
+from lib.inputs.names import count, listed, row_ranges, year_ranges
 from lib.inputs.tables.all_kinds import KINDS
 from lib.inputs.tables.table import Table
 from lib.inputs.tables.units import unit_of
@@ -25,7 +25,7 @@ class Account:
     total: str  # with its unit; empty if the table holds nothing that adds up
 
     def __str__(self) -> str:
-        sentences = [f"{_count(self.rows_in_file, 'row')} in the file, {self.rows_used:,} used"]
+        sentences = [f"{count(self.rows_in_file, 'row')} in the file, {self.rows_used:,} used"]
         parts = {
             "Passed over": "; ".join(self.passed_over),
             "Years": self.years,
@@ -70,7 +70,7 @@ def _groups(table: Table) -> list[str]:
     for column in table.rows.select_dtypes("str"):
         names = [name for name in table.rows[column].unique() if name]
         if table.confidential:
-            groups.append(f"{column} ({_count(len(names), 'name')})")
+            groups.append(f"{column} ({count(len(names), 'name')})")
         elif names:
             groups.append(f"{column} ({listed(names, most=MOST_NAMES_SHOWN)})")
     return groups
@@ -110,7 +110,3 @@ def _logbook_total(table: Table, assessment: Assessment) -> str:
 
 def _figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 1e6 else f"{value:,.7g}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -120,6 +120,11 @@ def row_ranges(rows: Iterable[int]) -> str:
     return f"{', '.join(runs[:MOST_RUNS_SHOWN])} and others, {len(numbers):,} in all"
 
 
+def count(n: int, noun: str) -> str:
+    """'1 row', or '1,200 rows'."""
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
 def listed(words: Iterable[str], most: int | None = None) -> str:
     """'a, b and c'. Past the `most` that are wanted, the rest are counted."""
     shown = list(words) or [""]

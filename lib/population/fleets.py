@@ -8,9 +8,8 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
+from lib.catch.series import UNLOCATED
 from lib.estimation.recorded import Numeric
-
-WHOLE_STOCK = ""
 
 
 class Fate(NamedTuple):
@@ -110,7 +109,7 @@ class Landings:
     @classmethod
     def of_fleets(cls, catch_t: pd.DataFrame) -> Self:
         """One unit, from a frame by year and fleet."""
-        return cls(catch_t.index.to_numpy(), catch_t.to_numpy(float)[:, :, None], [WHOLE_STOCK])
+        return cls(catch_t.index.to_numpy(), catch_t.to_numpy(float)[:, :, None], [UNLOCATED])
 
     @cached_property
     def region_names(self) -> list[str]:

@@ -68,8 +68,10 @@ def _tables() -> Iterator[str]:
             for required in (True, False)
         )
         either = [h for c in kind.columns if c.name in kind.one_of for h in c.headings]
-        needed += [" or ".join(f"`{h}`" for h in either)] * bool(either)
-        optional += ["`[<measure>_]length_mm` or `_cm`"] * kind.takes_lengths
+        if either:
+            needed.append(" or ".join(f"`{h}`" for h in either))
+        if kind.takes_lengths:
+            optional.append("`[<measure>_]length_mm` or `_cm`")
         title = f"`{name}`" if name in NAMED_FOR_THEIR_KIND else kind.description
         yield f"| {title} | {', '.join(needed)} | {', '.join(optional)} |"
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from lib.inputs.basis import Basis
+from lib.inputs.names import count as count
 from lib.inputs.names import in_words
 from lib.inputs.names import listed as listed
 from lib.inputs.names import year_ranges as year_ranges
@@ -63,10 +64,6 @@ def with_se(value: float | None, se: float | None, figures: int = 4) -> str:
 
 def p_value(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
-
-
-def count(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
 def title(key: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lib.biology import recruitment, selectivity
+from lib.biology.mortality import rough_mortality
 from lib.estimation import likelihoods
 from lib.estimation.fitting import Start
 from lib.estimation.parameters import Parameter, Values
@@ -66,7 +67,7 @@ class AgeStructured(Model):
 
     def own_parameters(self) -> list[Parameter]:
         settings, biology = self.settings, self.biology
-        mortality = biology.natural_mortality or 4.3 / biology.ages[-1]
+        mortality = biology.natural_mortality or rough_mortality(biology.ages[-1])
         lifetime_t = np.exp(-mortality * biology.ages) @ biology.weight_t
         sizes, curves = [], []
         for unit, (region, peak_t) in enumerate(self.catch_t.max().items()):

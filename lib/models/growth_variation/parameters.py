@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lib.biology.growth import mean_length_mm
+from lib.biology.mortality import rough_mortality
 from lib.biology.recruitment import compensation_from_steepness
 from lib.estimation.parameters import Parameter
 from lib.inputs.settings.life_history import WeightAtLength
@@ -66,7 +67,9 @@ def own_parameters(
         lower, upper = (share * large_cm for share in BOUNDS[name]) if lengths else (1e-3, 1e3)
         return Parameter(name, float(np.clip(start_cm, lower, upper)), lower, upper, True, label, title=title)
 
-    mortality = Parameter("natural_mortality", 4.3 / (oldest_age + 1), 0.01, 5, True, title="natural mortality")
+    mortality = Parameter(
+        "natural_mortality", rough_mortality(oldest_age + 1), 0.01, 5, True, title="natural mortality"
+    )
     if given.natural_mortality:
         mortality = replace(mortality, start=given.natural_mortality, fixed=True)
     compensation = compensation_from_steepness(given.steepness)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lib.biology.mortality import rough_mortality
 from lib.inputs.names import listed
 from lib.inputs.settings.integrated import IntegratedSettings
 from lib.models.configuration import SettingError
@@ -73,7 +74,7 @@ def read_frame(settings: IntegratedSettings, biology: BiologyReader, has_lengths
         weight_t=weight_t,
         maturity=maturity,
         sexes=biology.sexes(ages, settings.spawners, "both"),
-        natural_mortality=mortality or 4.3 / settings.oldest_age,
+        natural_mortality=mortality or rough_mortality(settings.oldest_age),
         steepness=steepness or DEFAULT_STEEPNESS,
         growth=biology.growth() if biology.has_growth(from_biology=not has_lengths) else None,
     )

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lib.biology import selectivity
+from lib.biology.mortality import rough_mortality
 from lib.biology.recruitment import compensation_from_steepness
 from lib.biology.survival import survivors
 from lib.estimation import likelihoods
@@ -95,7 +96,7 @@ class MultiStock(Model):
             size = Parameter("unfished_biomass_t", START_SIZE_IN_CATCHES * peak_t, peak_t / 2, peak_t * 1e5, True)
             parameters.append(replace(size, label=slug(names[stock]), title=f"the unfished biomass of {names[stock]}"))
         for usual in (
-            Parameter("natural_mortality", min(4.3 / oldest, 1), 0.01, 3, True, title="natural mortality"),
+            Parameter("natural_mortality", min(rough_mortality(oldest), 1), 0.01, 3, True, title="natural mortality"),
             Parameter("compensation", DEFAULT_COMPENSATION, 1.01, 1e4, True, fixed=True, title="compensation"),
             Parameter("age50", oldest / 5, 0.05, oldest, True, title="the age at 50% vulnerability"),
             Parameter("age50_to_95", oldest / 10, 0.05, oldest, True, title="the spread of vulnerability"),

@@ -6,12 +6,12 @@ versions, so that those with too few fishers stay in the local results.
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from lib.catch_rates.abundance import standardises_its_index
 from lib.catch_rates.design import YEAR
 from lib.catch_rates.index import OVERALL
 from lib.catch_rates.standardised import NOT_CONVERGED, Standardised
+from lib.estimation.fitting import Z_95
 from lib.inputs.basis import Basis
 from lib.report import charts
 from lib.report.page import Page
@@ -21,7 +21,6 @@ from lib.report.wording import count, listed, number, p_value, percent
 INDEX = "Index (mean 1)"
 OVERDISPERSED = 1.5
 STRONG_INFLUENCE = 0.1
-Z_95 = special.ndtri(0.975)
 
 
 def _of(series: Standardised, text: str) -> str:
