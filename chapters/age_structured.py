@@ -50,7 +50,11 @@ sections.worked_values.pulse_survival(page, fits.lead)
 # $$
 # S_a = \left(1 + e^{-z_a}\right)^{-\gamma}
 # $$
-#
+
+# %%
+sections.worked_fits.richards_curve(page, fits.lead)
+
+# %% [markdown]
 # Egg production $E$ is the weight of mature females, as a share of the unfished stock's. Recruits follow a
 # Beverton-Holt curve with unfished level $R_0$ and maximum reproductive rate (compensation ratio) $\kappa$, times a
 # deviation $\epsilon$ that all regions share. The curve gives the median recruitment. The mean is higher, so a lightly
@@ -75,7 +79,10 @@ page.code(
     "lib.models.age_structured.closed_ground.numbers_on_grounds",
 )
 page.code(
-    "lib.biology.selectivity.richards", "lib.biology.selectivity.after_shift", "lib.biology.recruitment.beverton_holt"
+    "lib.biology.selectivity.richards",
+    "lib.biology.selectivity.richards_logit",
+    "lib.biology.selectivity.after_shift",
+    "lib.biology.recruitment.beverton_holt",
 )
 page.say(fits.all[0].describe())
 
@@ -84,6 +91,8 @@ page.say(fits.all[0].describe())
 
 # %%
 sections.methods.age_structured_likelihood(page, fits.all)
+multinomial = (own for own in fits.converged if own.settings.age_likelihood == "multinomial" and len(own.samples()))
+sections.worked_fits.multinomial_count_term(page, next(multinomial, None))
 sections.worked_values.index_residual(page, fits.lead)
 page.code(
     "lib.models.protocol.Model.evaluate",
@@ -101,13 +110,19 @@ sections.models.convergence(page, fits.all)
 sections.models.estimates(page, fits.shown)
 
 # %% [markdown]
+# ## Comparison of the cases
+
+# %%
+sections.models.compare_cases(page, fits.all)
+
+# %% [markdown]
 # ## Fit to the index
 
 # %%
 sections.models.index_fit(page, fits.shown, fits.lead)
 
 # %% [markdown]
-# ## Is the index hyperstable?
+# ## Hyperstability of the index
 
 # %%
 sections.hyperstability.check(page, fits.converged, fits.lead)
@@ -191,7 +206,7 @@ sections.observations.pearson_residuals(page, sampled)
 sections.observations.yearly_fits(page, sampled)
 
 # %% [markdown]
-# ## Does the method recover a known truth?
+# ## Simulation test
 #
 # Many sets of data are drawn from one case, and each is fitted afresh from distant starting values. A sound method has
 # a small median error in the latest depletion, and 95% intervals that usually hold the true value.

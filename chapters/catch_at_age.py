@@ -83,7 +83,7 @@ page.code(
 page.say(fits.all[0].describe())
 
 # %% [markdown]
-# ## Did the fits converge?
+# ## Convergence
 #
 # A fit has converged if the gradient of the likelihood is close to zero and the data determine the latest spawning
 # biomass. They must also rule out a stock that is a thousand times as large and hardly fished. Otherwise no estimates
@@ -102,6 +102,12 @@ sections.models.convergence(page, fits.all)
 # %%
 sections.models.estimates(page, fits.shown)
 sections.catch_at_age.verdict(page, fits.lead)
+
+# %% [markdown]
+# ## Comparison of the cases
+
+# %%
+sections.models.compare_cases(page, fits.all)
 
 # %% [markdown]
 # ## The stock through time

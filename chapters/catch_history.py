@@ -48,10 +48,13 @@ on_record = {
     name: [year for year in history.years if own.basis([year]) == Basis.OBSERVED]
     for name, own in history.sectors.items()
 }
-page.say("The catch of each sector comes entirely from records in the following years.")
-page.items(
-    {f"{names.as_typed(name)}: {wording.year_ranges(years) or 'none'}": None for name, years in on_record.items()}
-)
+recorded = [
+    f"in {wording.year_ranges(years)} for “{names.as_typed(name)}”" for name, years in on_record.items() if years
+]
+text = f"A sector's catch comes entirely from records {'; '.join(recorded)}." if recorded else ""
+if any(len(years) < len(history.years) for years in on_record.values()):
+    text += f" Every {'other ' if recorded else ''}figure is at least partly reconstructed."
+page.say(text.strip())
 
 for year in history.years:
     page.record(("total_t", year), total_t[year], history.basis([year]), "t")
@@ -85,7 +88,7 @@ for name, step in steps:
         page.record((f"{name}_{quantity}", step.years[0] if repeated else ""), value, step.basis, unit, se)
 
 # %% [markdown]
-# ## How the gaps were filled
+# ## Methods of filling gaps
 
 # %%
 sections.methods.gap_filling(page, history.rule_functions)
@@ -100,7 +103,7 @@ if len(history.regions) > 1:
         "regions", charts.stacked_bars(history.by_region_t, "Catch (t)", "Region"), "Catch by year and region.", basis
     )
     shares = history.by_region_t.sum() / total_t.sum()
-    page.say(f"{shares.idxmax()} has yielded most, with {wording.percent(shares.max())} of all the catch.", basis)
+    page.say(f"{shares.idxmax()} has had the largest catch, with {wording.percent(shares.max())} of the total.", basis)
     for (year, region), catch_t in history.by_region_t.stack().items():
         page.record(("total_t", region, year), catch_t, history.basis([year], by_region=True), "t")
 else:

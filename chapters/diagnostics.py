@@ -9,8 +9,8 @@
 # %% [markdown]
 # # Diagnostics
 #
-# Each model is put through the same checks, most of which follow Carvalho et al. (2021). The
-# thresholds are conventions: a failure is a reason to look closer, and a pass does not show that the model is right.
+# Each model undergoes the same checks, most of which follow Carvalho et al. (2021). The thresholds are conventions. A
+# failure is a reason to examine the model more closely, and a pass does not show that the model is right.
 
 # %% tags=["parameters"]
 assessment = None  # a folder, or a bundled assessment's name; None is the first with this chapter
@@ -27,8 +27,8 @@ diagnoses = sections.diagnostics.diagnose(page)
 # %% [markdown]
 # ## Scorecard
 #
-# A check that is made on each series takes the figure of the worst. A check with too few refits can fail, but it
-# cannot pass, and its verdict is then “Too few”.
+# Where a check applies to several series, the scorecard gives the value for the worst of them. A check that rests on
+# too few refits can fail, but it cannot pass, and its verdict is then “Too few”. The sections below explain each check.
 
 # %%
 sections.diagnostics.scorecards(page, diagnoses)
@@ -50,20 +50,19 @@ sections.diagnostics.jitters(page, diagnoses)
 # Residuals should vary about zero with no pattern in time. The runs test gives the probability of so few changes of
 # sign, and the root mean square error (RMSE) measures their size. Each series is judged on its own, and one too short
 # for the test ever to fail does not count as a pass. An index's residuals are on the log scale, and those of a mean age
-# or length are in standard errors. In a state-space model the runs test takes the one-step-ahead residuals, which that
-# model's chapter shows.
+# or length are in standard errors.
 
 # %%
 page.code("lib.diagnostics.residuals.runs_test")
 sections.diagnostics.residuals(page, diagnoses)
 
 # %% [markdown]
-# ## Profiles by component
+# ## Likelihood profiles by component
 #
 # One parameter is held at values up to three standard errors from its estimate, and the rest are refitted. Where the
-# components have their minima far apart, the kinds of data disagree. The scorecard's *conflict* is the most that any
-# one component of the data would gain. Priors are drawn but do not count as data, and refits that do not converge are
-# left out.
+# components of the likelihood have their minima far apart, the data conflict. The scorecard measures that by the
+# greatest fall in the negative log-likelihood of any one kind of data. Priors are shown but do not count as data, and
+# refits that do not converge are left out.
 
 # %%
 page.code("lib.diagnostics.refits.component_profile")
@@ -94,9 +93,10 @@ sections.diagnostics.peels(page, diagnoses)
 # ## Hindcast skill
 #
 # Each peel predicts the next year's value $\hat y$ of each index, mean length and mean age, given that year's catch.
-# The mean absolute scaled error (MASE) compares a series' errors with the naive errors, those of repeating its last
-# observation. Below 1, the model does better. A series that hardly changes is hard to beat, so the adjusted MASE takes
-# the mean naive error to be at least 0.1. It passes any series that is predicted to within about 10%.
+# The mean absolute scaled error (MASE) compares those errors with the naive errors that come from repeating the last
+# observation. A MASE below 1 means that the model predicts better. The naive error is very small in a series that
+# hardly changes, so the adjusted MASE takes it to be at least 0.1, and passes any series that is predicted to within
+# about 10%.
 #
 # $$
 # \text{MASE} = \frac{\sum \left|\log y_{T+1} - \log \hat y_{T+1}\right|}{\sum \left|\log y_{T+1} - \log y_T\right|}
@@ -117,12 +117,12 @@ page.code("lib.diagnostics.self_test.self_test")
 sections.diagnostics.self_tests(page, diagnoses)
 
 # %% [markdown]
-# ## MCMC
+# ## Posterior sampling
 #
 # Markov chain Monte Carlo (MCMC), by the No-U-Turn sampler, explores the likelihood without assuming that it is normal.
 # Parameters without a stated prior have a flat one between their bounds, on the log scale if they are fitted there.
 # Well-mixed chains have a potential scale reduction factor (R-hat) near 1, a large effective sample size and no
-# divergences. The scorecard also includes any chains that an earlier chapter ran on the same case.
+# divergences.
 
 # %%
 page.code("lib.estimation.mcmc.sample")

@@ -91,7 +91,7 @@ page.code("lib.management.effort_options.best_spread")
 sections.effort_mortality.best_spread(page, analysis)
 
 # %% [markdown]
-# ## What the options show
+# ## Assessment of the options
 
 # %%
 sections.effort_mortality.verdicts(page, analysis)
@@ -205,7 +205,7 @@ page.code("lib.surveys.model.rates_at_age", "lib.surveys.model.fit_all_ages")
 sections.effort_mortality.fit_to_all_ages(page, analysis)
 
 # %% [markdown]
-# ## Recovering the simulated truth
+# ## Simulation test
 
 # %%
 page.code("lib.surveys.simulation.draw_fish")

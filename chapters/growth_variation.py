@@ -83,7 +83,12 @@ sections.worked_values.harvest_rate(page, fits.lead)
 # $$
 #
 # Fish spawn halfway through the catch. Recruits follow a Beverton-Holt curve with maximum reproductive rate $r$, times
-# a lognormal deviation.
+# a lognormal deviation $\epsilon$. Here $R_0$ is unfished recruitment, and $E$ is egg production as a share of
+# unfished.
+#
+# $$
+# R = R_0\,\frac{r E}{1 + (r - 1) E}\,e^{\epsilon}
+# $$
 
 # %%
 sections.worked_values.recruits(page, fits.lead)
@@ -112,6 +117,7 @@ page.say(fits.all[0].describe())
 # weighted as a sample of lengths is.
 
 # %%
+sections.worked_fits.divergence_term(page, sections.observations.with_samples(fits.converged))
 page.code(
     "lib.models.protocol.Model.evaluate",
     "lib.observations.index.Index.expected",
@@ -130,6 +136,12 @@ page.code("lib.models.growth_variation.dynamics.VariationDynamics.equilibrium")
 sections.models.estimates(page, fits.shown)
 
 # %% [markdown]
+# ## Comparison of the cases
+
+# %%
+sections.models.compare_cases(page, fits.all)
+
+# %% [markdown]
 # ## The stock through time
 
 # %%
@@ -143,7 +155,7 @@ else:
     page.omit_section()
 
 # %% [markdown]
-# ## Fishing removes the fast growers first
+# ## Selective removal of fast-growing fish
 #
 # A model with one growth curve would lower every length of a year class alike. Here the long fish have been vulnerable
 # for more seasons than the short ones.
@@ -191,7 +203,7 @@ indexed = [result for result in fits.shown if len(result.index())]
 sections.models.index_fit(page, indexed or fits.simulated, fits.lead)
 
 # %% [markdown]
-# ## Is the index hyperstable?
+# ## Hyperstability of the index
 
 # %%
 sections.hyperstability.check(page, fits.converged, fits.lead)

@@ -51,8 +51,7 @@ sections.integrated.fleets(page, base)
 # ## The fit
 
 # %%
-sections.integrated_methods.likelihood(page, base)
-sections.worked_values.index_residual(page, main)
+sections.integrated_methods.likelihood(page, base, main)
 page.code(
     "lib.models.protocol.Model.evaluate",
     "lib.models.integrated.model.Integrated.abundance",
@@ -86,7 +85,7 @@ sections.integrated_curves.growth_and_selectivity(page, main)
 sections.models.index_fit(page, shown, fits.lead)
 
 # %% [markdown]
-# ## Is the index hyperstable?
+# ## Hyperstability of the index
 
 # %%
 sections.hyperstability.check(page, fits.converged, fits.lead)
@@ -157,6 +156,7 @@ sections.models.advice(page, fits)
 
 # %%
 sections.integrated.sensitivities(page, fits)
+sections.case_menu.show(page, fits.all)
 
 # %% [markdown]
 # ## Profiles on natural mortality and steepness

@@ -9,10 +9,11 @@
 # %% [markdown]
 # # Management strategy evaluation
 #
-# Would a way of setting quotas keep the stocks safe and the catch steady, when the manager sees only samples? Following
-# O'Neill et al. (2011), the fitted model plays the true stocks. They are fished, sampled and assessed, and the quota
-# that results goes back into the next year's fishing. Every scenario meets the same parameters, recruitment and
-# sampling luck, so the differences between them are their own.
+# Management strategy evaluation (MSE) tests whether a management procedure keeps the stocks above their limits, and the
+# catch stable, when the manager has only samples to go on. Following O'Neill et al. (2011), a fitted model serves as
+# the operating model, which represents the true stocks. Those are fished, sampled and assessed, and the resulting quota
+# governs the next year's fishing. Every scenario has the same random numbers for its parameters, recruitment and
+# samples, so that the differences among scenarios are not due to chance.
 
 # %% tags=["parameters"]
 assessment = None  # a folder, or a bundled assessment's name; None is the first with this chapter
@@ -35,12 +36,12 @@ else:
     sections.mse.describe_and_store(page, evaluated)
 
 # %% [markdown]
-# ## The loop with an assessment
+# ## Procedures that refit the assessment
 #
-# This tests the advice itself. At each assessment the true stock gives new observations, with the same errors as the
-# past ones. The model is refitted to all the data so far, and the harvest rule turns that fit into the advice $A_t$,
-# by the same code that gives the recommended harvest. The quota $Q_t$ may be held within a share $c$ of the last, and
-# the catch $C_t$ may miss it by a lognormal error of mean $m$.
+# These scenarios test the advice itself. Before each assessment the operating model generates new observations, with
+# the same errors as the past ones. The model is refitted to all the data so far, and the harvest rule turns that fit
+# into the advice $A_t$, exactly as it does for the recommended harvest. The change in the quota $Q_t$ may be limited to
+# a share $c$, and the catch $C_t$ may differ from the quota by a lognormal implementation error with mean $m$.
 #
 # $$
 # Q_t = \min\left((1 + c)\,Q_{t-1},\ \max\left((1 - c)\,Q_{t-1},\ A_t\right)\right), \qquad
@@ -56,37 +57,10 @@ page.code("lib.management.mse.refitting.assessor.Assessor.assess", "lib.estimati
 sections.refitting.describe(page, evaluated)
 
 # %% [markdown]
-# ## The loop with catch curves
-#
-# Each year the fleet fishes at its planned effort, unless a quota on catch or effort stops it first. A scenario may
-# lift that ceiling on effort after the first monitoring, so that the fleet fills every later quota. In a year of
-# monitoring, fish are aged at the effective sample size. A Poisson catch curve gives fishing mortality $F$ from their
-# counts $n_a$, under an assumed natural mortality $M$ and vulnerability $V_a$ that need not be the true ones.
-#
-# $$
-# \log \mathrm{E}[n_a] = c + \log V_a - aM - F \left(\sum_{j<a} V_j + \frac{V_a}{2}\right)
-# $$
-#
-# The stock is taken to be in equilibrium at that $F$, which gives its biomass $B$. The **ramp rule** aims at the
-# $F_\text{target}$ that holds biomass at $1.2\,B_\text{MSY}$, and closes the fishery at half of $B_\text{MSY}$. The new
-# quota is recent catch or effort times $\theta$, a mean over stocks weighted by their catches $C_s$. It never rises
-# above its first value.
-#
-# $$
-# F^* = F_\text{target} \min\left(1, \max\left(0, \frac{2B}{B_\text{MSY}} - 1\right)\right), \qquad
-# \theta = \frac{\sum_s C_s\,F^*_s / F_s}{\sum_s C_s}
-# $$
-#
-# Four other rules can set $\theta$. **Tier 3** uses $(1 - e^{-F^*}) / (1 - e^{-F})$. The **stepped rule** gives 1.1,
-# 1, 0.9 or 0.5 as $F/M$ passes three levels. The **catch-rate rule** multiplies recent catch rates by the share of old
-# fish, each over its reference. The **harvest rule** is the one that gives the recommended harvest, with its own limit,
-# trigger, target and buffer. Halfway between years of monitoring, a low catch rate can trigger a cut.
-#
-# A scenario may take the $F$ in $\theta$ from a **longitudinal catch curve**, which follows each year class from one
-# sample to the next, scaled by that year's catch rate. It gives the mean $F$ between the samples, which is multiplied
-# by the last year's effort over the mean effort of those years. Biomass still comes from the equilibrium curve.
+# ## Procedures that use catch curves
 
 # %%
+sections.mse_methods.catch_curve_procedures(page, evaluated)
 page.code("lib.management.mse.closed_loop.ClosedLoop.run", "lib.management.mse.kernels.run_years")
 page.code("lib.management.mse.kernels.catch_curve", "lib.management.mse.beliefs.AssumedStocks.equilibrium")
 page.code("lib.management.mse.cohorts.CohortFollower.add_sample", "lib.surveys.longitudinal.longitudinal_f")
@@ -103,12 +77,12 @@ sections.mse.catch_curve_loop(page, evaluated)
 # %% [markdown]
 # ## Performance
 #
-# The yearly change is the mean rise or fall of the catch, as a share of the catch. A closure is a quota under 5% of the
-# fishing before the simulation, anywhere and in any year. A catch *oscillates* if, in most runs, it falls by more than
-# half and then more than doubles at least twice.
+# The yearly change in yield is the mean absolute change in the catch from one year to the next, as a share of the
+# catch. A closure is a quota, in any region and year, that is under 5% of the fishing before the simulation. A catch
+# *oscillates* if, in most runs, it at least twice falls by more than half and then more than doubles.
 #
-# Each stock $s$ is set against the limit on its own. Its *risk* is the share of runs and years in which its biomass is
-# under the limit, and its *final risk* $p_s$ is the same over the last ten years of the $n$ runs.
+# Each stock $s$ is compared with the limit separately. Its *risk* is the share of runs and years in which its biomass
+# is under the limit, and its *final risk* $p_s$ is the same over the last ten years of the $n$ runs.
 #
 # $$
 # p_s = \frac{1}{10\,n} \sum_{i=1}^{n} \sum_{t=T-9}^{T} \mathbf{1}\left(B_{s,i,t} < B_{\text{limit},s,i}\right)
@@ -125,14 +99,14 @@ sections.mse.performance(page, evaluated)
 # %% [markdown]
 # ## Trajectories
 #
-# A mean hides the swings that a fisher would live through, so one run is shown beside it.
+# The mean over runs is smoother than any one future, so a single run is shown beside it.
 
 # %%
 sections.mse.trajectories(page, evaluated)
 sections.refitting.single_runs(page, evaluated)
 
 # %% [markdown]
-# ## How well the assessment sees the stock
+# ## Estimation error
 #
 # The error of an estimate $\hat{x}$ of a true value $x$ is $\hat{x}/x - 1$. An assessment that overstates the biomass
 # advises too much catch, and one that overstates it as a share of unfished (the depletion) cuts the fishing too late.
@@ -141,7 +115,7 @@ sections.refitting.single_runs(page, evaluated)
 sections.refitting.assessments(page, evaluated)
 
 # %% [markdown]
-# ## Each operating model
+# ## Results by operating model
 #
 # The sections above pool the operating models. A strategy that passes on average can still fail under one of them.
 
@@ -149,10 +123,10 @@ sections.refitting.assessments(page, evaluated)
 sections.refitting.operating_models(page, evaluated)
 
 # %% [markdown]
-# ## What steadies the catch?
+# ## Reducing the variability of the catch
 #
-# Each remedy changes one scenario. It works if the yearly change in yield, averaged over regions, falls by more than a
-# tenth across its whole 95% interval, and no stock's own risk rises by more than one percentage point.
+# Each remedy is a change to one scenario. It is judged to work if the yearly change in yield, averaged over regions,
+# falls by more than a tenth with 95% confidence, and if no stock's risk rises by more than one percentage point.
 
 # %%
 sections.mse.remedies(page, evaluated)

@@ -95,6 +95,7 @@ sections.multi_stock.species_groups(page)
 # Markov chain Monte Carlo (MCMC) is reported with the diagnostics.
 
 # %%
+sections.worked_fits.divergence_term(page, sections.observations.with_samples(fits.converged))
 page.code(
     "lib.models.protocol.Model.evaluate",
     "lib.models.multi_stock.model.MultiStock.evaluate",
@@ -113,6 +114,12 @@ sections.models.convergence(page, fits.all)
 sections.models.estimates(page, fits.shown)
 if fits.lead:
     sections.multi_stock.species_table(page, fits.lead)
+
+# %% [markdown]
+# ## Comparison of the cases
+
+# %%
+sections.models.compare_cases(page, fits.all)
 
 # %% [markdown]
 # ## The stocks through time
@@ -180,7 +187,7 @@ sections.observations.pearson_residuals(page, sampled)
 sections.observations.yearly_fits(page, sampled)
 
 # %% [markdown]
-# ## Is the index hyperstable?
+# ## Hyperstability of the index
 
 # %%
 sections.hyperstability.check(page, fits.converged, fits.lead)

@@ -31,7 +31,9 @@ page.code("lib.report.reproduction.verdict")
 sections.reproduction.comparison(page)
 
 # %% [markdown]
-# ## Errors and gaps in the report
+# ## Errors and gaps in the original report
+#
+# The tables, figures, equations and sections that are named here are those of the original report.
 
 # %% tags=["plumbing"]
 if page.chapter in page.assessment.narratives:

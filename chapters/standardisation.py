@@ -105,7 +105,7 @@ for series in every:
 sections.standardisation.use_of_index(page)
 
 # %% [markdown]
-# ## CVs from an interaction
+# ## Precision from an interaction
 #
 # Records of one place and month tend to be high or low together, so the residuals understate the error of a year's
 # catch rate. Leigh et al. (2017) use the mean deviance of that interaction in place of the dispersion $\phi$. Adding
@@ -128,7 +128,7 @@ page.code("lib.catch_rates.bootstrap.resample", "lib.catch_rates.bootstrap.resam
 sections.standardisation_checks.bootstrap(page, fitted)
 
 # %% [markdown]
-# ## Lognormal or gamma catches?
+# ## Lognormal and gamma models compared
 #
 # A gamma model follows the mean of the catches above zero, so a few large ones move it. A lognormal model follows the
 # mean of their logarithms, so small ones do. Each is judged by its quantile residuals $\Phi^{-1}(P)$, where $P$ is the
@@ -140,7 +140,7 @@ page.code("lib.catch_rates.positive_catches.scored_catches")
 sections.standardisation_checks.positive_family(page, fitted)
 
 # %% [markdown]
-# ## What moves the index
+# ## Influence of the terms
 #
 # A term matters to the index only if its levels were fished in different proportions in different years. Its influence
 # is the exponential of its mean effect in a year, less its mean effect over all years.
@@ -154,7 +154,7 @@ if not fitted:
 # %% [markdown]
 # ## Residuals
 #
-# If the family suits the catches, the residuals spread alike in every year and at every fitted value.
+# If the model suits the catches, the residuals have the same spread in every year and at every fitted value.
 
 # %%
 for series in fitted:

@@ -82,7 +82,7 @@ page.code("lib.estimation.laplace.Laplace.__call__")
 page.say(fits.all[0].describe())
 
 # %% [markdown]
-# ## Did the fits converge?
+# ## Convergence
 #
 # A fit gives no estimates unless it is at a minimum and determines the stock's size and status. One that leaves some
 # other parameter undetermined has converged with a caution, and only the quantities that this parameter moves are left
@@ -115,6 +115,12 @@ sections.state_space_production.priors(page, fits.lead)
 sections.models.estimates(page, fits.shown)
 
 # %% [markdown]
+# ## Comparison of the cases
+
+# %%
+sections.models.compare_cases(page, fits.all)
+
+# %% [markdown]
 # ## Fit to the catch
 
 # %%
@@ -143,7 +149,7 @@ sections.state_space_production.one_step_residuals(page, fits.lead)
 # %% [markdown]
 # ## Biomass and fishing mortality
 #
-# The data usually determine the size of the stock far less well than its ratio to the size at MSY, which comes next.
+# The data usually determine the size of the stock far less well than its ratio to the size at MSY.
 
 # %%
 if fits.lead:

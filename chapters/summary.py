@@ -54,7 +54,7 @@ sections.summary.catch_options(page, gathered)
 sections.summary.further_results(page, gathered)
 
 # %% [markdown]
-# ## What this rests on
+# ## Inputs and assumptions
 
 # %%
 sections.summary.rests_on(page, gathered)

@@ -78,7 +78,7 @@ page.code(
 page.say(fits.all[0].describe())
 
 # %% [markdown]
-# ## Did the fits converge?
+# ## Convergence
 #
 # A fit has reached a minimum when the gradient of the negative log-likelihood is close to zero. A parameter may still
 # lie on a bound, or the likelihood may be flat with respect to it. If moving that parameter changes the stock's size or
@@ -96,7 +96,7 @@ if not fits.converged:
     )
 
 # %% [markdown]
-# ## What the data say about r
+# ## Likelihood profile for r
 #
 # The likelihood profile fixes $r$ at a series of values and estimates the other parameters at each. Its 95% interval
 # contains the values at which the negative log-likelihood is within 1.92 of its minimum.
@@ -114,13 +114,19 @@ sections.surplus_production.profile_of_r(page, fits.all)
 sections.models.estimates(page, fits.shown)
 
 # %% [markdown]
+# ## Comparison of the cases
+
+# %%
+sections.models.compare_cases(page, fits.all)
+
+# %% [markdown]
 # ## Fit to the index
 
 # %%
 sections.models.index_fit(page, fits.shown, fits.lead)
 
 # %% [markdown]
-# ## Is the index hyperstable?
+# ## Hyperstability of the index
 
 # %%
 sections.hyperstability.check(page, fits.converged, fits.lead)

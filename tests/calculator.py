@@ -14,9 +14,9 @@ def figure(text):
 
 def calculate(arithmetic):
     plain = re.sub(r"(?<=\d),(?=\d{3})", "", arithmetic)
-    for printed, typed in (("×", "*"), ("÷", "/"), ("−", "-"), ("^", "**")):
+    for printed, typed in (("×", "*"), ("÷", "/"), ("−", "-"), ("^", "**"), ("√", "sqrt")):
         plain = plain.replace(printed, typed)
-    return eval(plain, {"exp": math.exp, "ln": math.log})
+    return eval(plain, {"exp": math.exp, "ln": math.log, "sqrt": math.sqrt, "Φ": lambda z: math.erfc(-z / 2**0.5) / 2})
 
 
 def check_worked_values(chapter):

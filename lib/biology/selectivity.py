@@ -15,10 +15,15 @@ def _logit_at(share: float, asymmetry: Numeric) -> Numeric:
     return np.log(share) / asymmetry - np.log(-np.expm1(np.log(share) / asymmetry))
 
 
+def richards_logit(age: Numeric, age50: Numeric, age05_to_50: Numeric, asymmetry: Numeric) -> Numeric:
+    """The z of `richards`, which is linear in age."""
+    z05, z50 = _logit_at(0.05, asymmetry), _logit_at(0.5, asymmetry)
+    return z50 + (age - age50) * ((z50 - z05) / age05_to_50)
+
+
 def richards(age: Numeric, age50: Numeric, age05_to_50: Numeric, asymmetry: Numeric) -> Numeric:
     """S = expit(z)^γ, where z is linear in age and puts S at 50% at `age50`, and at 5% `age05_to_50` years earlier."""
-    z05, z50 = _logit_at(0.05, asymmetry), _logit_at(0.5, asymmetry)
-    return np.exp(asymmetry * special.log_expit(z50 + (age - age50) * ((z50 - z05) / age05_to_50)))
+    return np.exp(asymmetry * special.log_expit(richards_logit(age, age50, age05_to_50, asymmetry)))
 
 
 def richards_age95(age50: Numeric, age05_to_50: Numeric, asymmetry: Numeric) -> Numeric:

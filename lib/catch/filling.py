@@ -1,9 +1,11 @@
 """Rules that fill years with no record. Their figures are never better than assumed."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from lib.catch.series import UNLOCATED, Context, RuleError, Series, Step, match_name
+from lib.catch.series import UNLOCATED, Context, Example, RuleError, Series, Step, match_name
 from lib.estimation.straight_line import fit_line
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.names import listed, year_ranges
@@ -21,6 +23,13 @@ def _filled(
     basis = weakest(Basis.ASSUMED, series.basis(drawn_on), *bases)
     region_basis = series.basis(drawn_on, by_region=True)
     return Step(description, series.add(catch), basis, region_basis=region_basis, estimates=estimates)
+
+
+def _with_example(step: Step, series: Series, equation: str, region: str | None = None, **terms: float) -> Step:
+    """`terms` are those of the step's last year, in one region or else in the whole series."""
+    year = step.years[-1]
+    catch = series.total[year] if region is None else series.catch.loc[year, region]
+    return replace(step, example=Example(equation, year, region or "", float(catch), series.unit, terms))
 
 
 def _earlier_years(series: Series, years: list[int] | None) -> list[int]:
@@ -102,9 +111,10 @@ def interpolate(series: Series, rule: rules.Interpolate, _: Context) -> list[Ste
         line = "Linear" if rule.scale == "linear" else "Log-linear"
         description = f"{line} interpolation between {year_ranges(before.index)} and {year_ranges(after.index)}"
         ends = [*before.index, *after.index]
-        steps.append(
-            _filled(series, pd.DataFrame(catch, gap, known.columns), description, ends, rule.basis, **estimates)
-        )
+        step = _filled(series, pd.DataFrame(catch, gap, known.columns), description, ends, rule.basis, **estimates)
+        most = int(catch[-1].argmax())
+        terms = {"w": weight[-1, 0], "C0": first[most], "C1": last[most]}
+        steps.append(_with_example(step, series, line.lower(), known.columns[most], **terms))
     return steps
 
 
@@ -122,7 +132,7 @@ def effort_catch_rate(series: Series, rule: rules.EffortCatchRate, context: Cont
     index = rows.pivot(index="year", columns="region", values="index")
     years = series.years_to_fill(rule.years, lambda year: year in index.index)
     known = series.reference_years(rule.effort_years)
-    catch = pd.DataFrame(index=years)
+    catch, terms = pd.DataFrame(index=years), {}
     for region in series.catch.columns[series.catch.loc[known].any()]:
         column = region if region in index else UNLOCATED
         if column not in index:
@@ -131,9 +141,12 @@ def effort_catch_rate(series: Series, rule: rules.EffortCatchRate, context: Cont
         _require(rate.index, known + years, f"The index{f' for {region}' if column else ''} in {table.settings.file}")
         if "withheld" in rows:
             _require_public(rows[(rows["region"] == column) & rows["year"].isin(known + years)])
-        catch[region] = rate[years] * (series.catch.loc[known, region] / rate[known]).mean()
+        effort = (series.catch.loc[known, region] / rate[known]).mean()
+        catch[region] = rate[years] * effort
+        terms = {"region": region, "I": rate[max(years)], "E": effort} if years else {}
     description = f"Catch rate in {table.settings.file} × the mean effort of {year_ranges(known)}"
-    return [_filled(series, catch, description, known, rule.basis, table.basis)]
+    step = _filled(series, catch.sort_index(), description, known, rule.basis, table.basis)
+    return [_with_example(step, series, "effort_catch_rate", **terms) if terms else step]
 
 
 def hindcast_ratio(series: Series, rule: rules.HindcastRatio, context: Context) -> list[Step]:
@@ -144,9 +157,14 @@ def hindcast_ratio(series: Series, rule: rules.HindcastRatio, context: Context) 
     if not reference.total[known].any():
         raise RuleError(f"{rule.reference} has no catch in {year_ranges(known)}, so there is no ratio.")
     ratio = rule.factor * series.total[known].sum() / reference.total[known].sum()
-    description = f"{ratio:.4g} × the {rule.reference} catch: {rule.factor:g} × their ratio in {year_ranges(known)}"
+    times = "" if rule.factor == 1 else f"{rule.factor:g} times "
+    description = f"Set to {ratio:.4g} of the {rule.reference} catch, which is {times}the ratio in {year_ranges(known)}"
     bases = rule.basis, reference.basis(known + years)
-    return [_filled(series, ratio * reference.total[years], description, known, *bases, ratio=(ratio, None, ""))]
+    step = _filled(series, ratio * reference.total[years], description, known, *bases, ratio=(ratio, None, ""))
+    if not years:
+        return [step]
+    sums = {"sum_C": series.total[known].sum(), "sum_R": reference.total[known].sum()}
+    return [_with_example(step, series, "hindcast_ratio", f=rule.factor, R=reference.total[step.years[-1]], **sums)]
 
 
 def hindcast_trend(series: Series, rule: rules.HindcastTrend, _: Context) -> list[Step]:
@@ -157,7 +175,11 @@ def hindcast_trend(series: Series, rule: rules.HindcastTrend, _: Context) -> lis
     line = fit_line(known, np.log(series.total[known]))
     catch = pd.Series(np.exp(line.intercept + line.slope * np.array(years)), years)
     description = f"Exponential trend of {line.slope:.4f} a year, fitted to {year_ranges(known)}"
-    return [_filled(series, catch, description, known, rule.basis, growth_rate=(line.slope, line.slope_se, "per year"))]
+    step = _filled(series, catch, description, known, rule.basis, growth_rate=(line.slope, line.slope_se, "per year"))
+    if not years:
+        return [step]
+    at_first = np.exp(line.intercept + line.slope * known[0])
+    return [_with_example(step, series, "hindcast_trend", C=at_first, g=line.slope, t=step.years[-1] - known[0])]
 
 
 def hindcast_effort(series: Series, rule: rules.HindcastEffort, context: Context) -> list[Step]:
@@ -181,4 +203,8 @@ def hindcast_effort(series: Series, rule: rules.HindcastEffort, context: Context
     with_power = " × fishing power" if "fishing_power" in rows or rule.fishing_power_growth else ""
     growth = f"the rise since {rule.zero_year} in " if zero_year else ""
     description = f"In proportion to {growth}the effort in {table.settings.file}{with_power}, from {year_ranges(known)}"
-    return [_filled(series, catch, description, known, rule.basis, table.basis)]
+    step = _filled(series, catch, description, known, rule.basis, table.basis)
+    if not fished:
+        return [step]
+    terms = {"C": series.total[known].mean(), "EP": effort[step.years[-1]], "EP_a": effort[known].mean()}
+    return [_with_example(step, series, "hindcast_effort", **terms)]

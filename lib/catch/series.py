@@ -19,6 +19,18 @@ class RuleError(ValueError):
 
 
 @dataclass(frozen=True)
+class Example:
+    """One figure that a rule filled in, with the terms of its equation, so that a reader can repeat it."""
+
+    equation: str  # the name of the rule, or of its form
+    year: int
+    region: str
+    catch: float
+    unit: str
+    terms: dict[str, float]
+
+
+@dataclass(frozen=True)
 class Step:
     """What one rule did."""
 
@@ -29,6 +41,7 @@ class Step:
     region_basis: Basis = Basis.OBSERVED  # anything more that the regional figures rest on
     source: str = ""
     estimates: dict[str, tuple[float, float | None, str]] = field(default_factory=dict)  # value, SE, unit
+    example: Example | None = None
 
 
 @dataclass

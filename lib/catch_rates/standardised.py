@@ -32,7 +32,7 @@ MOST_REMEMBERED = 8
 LEAST_REFITTED_SHARE = 0.9  # of the bootstrap's replicates, for the rest not to bias its intervals
 DAMPED = (
     "The index is that of the catch plus one, which changes less than the catch does, and least where catches are "
-    "small. It understates any rise or fall of the stock. For a population model, use quasi-poisson."
+    "small. It understates any rise or fall of the stock, so the quasi-poisson family suits a population model better."
 )
 
 

@@ -19,7 +19,7 @@ class Check:
     Attributes:
         key: Its part of a result key.
         title: Its name in a table.
-        name: Its name within a sentence.
+        name: What it tests, within a sentence. Several checks may test one thing.
         least: The least value that passes, if there is one.
         greatest: The greatest value that passes, if there is one.
         setting: The count that turns it off at zero.
@@ -99,26 +99,28 @@ class Score:
         return sum(part.verdict in verdicts for part in self.parts.values())
 
 
+_JITTERS, _SKILL = "the search from other starting values", "prediction skill"
+_SELF_TEST, _CHAINS = "the recovery of a simulated stock", "the convergence of the Markov chains"
 CHECKS = (
-    Check("converged", "Converged (1 is yes)", "convergence", least=1),
+    Check("converged", "Converged", "convergence", least=1),
     Check("max_gradient", "Largest gradient", "the gradient", greatest=GRADIENT_LIMIT),
-    Check("unbounded_sizes", "Stocks with no upper limit on size", "the limit on size", greatest=0),
-    Check("better_jitters", "Jittered starts that fit better", "jitters that fit better", None, 0, "jitters"),
-    Check("jitters_returned", "Share of jitters that return", "jitters that return", 0.5, None, "jitters"),
-    Check("index_rmse", "RMSE of the log index", "the index's RMSE", greatest=0.3),
-    Check("runs_p", "Runs test, least p", "the runs test", least=0.05),
-    Check("conflict", "Conflict among data", "conflict among data", None, round(RISE_95, 2), "profile_points"),
-    Check("peels_converged", "Share of peels converged", "the peels' convergence", 1, None, "peels"),
-    Check("mohns_rho", "Mohn's rho", "Mohn's rho", -0.15, 0.2, "peels"),
-    Check("forecast_rho", "Forecast rho", "the forecast rho", -0.15, 0.2, "peels"),
-    Check("mase", "Hindcast, greatest MASE", "MASE", None, 1, "peels"),
-    Check("mase_adjusted", "Hindcast, greatest adjusted MASE", "adjusted MASE", None, 1, "peels"),
-    Check("self_test_converged", "Self-test, share converged", "self-test convergence", 0.9, None, "self_tests"),
-    Check("self_test_bias", "Self-test, median error", "self-test bias", -0.05, 0.05, "self_tests"),
-    Check("self_test_coverage", "Self-test, coverage", "self-test coverage", 0.85, None, "self_tests"),
-    Check("rhat_max", "MCMC, largest R-hat", "R-hat", None, 1.01, "mcmc_draws"),
-    Check("ess_min", "MCMC, least effective sample", "MCMC's effective sample", 400, None, "mcmc_draws"),
-    Check("divergences", "MCMC, divergences", "divergences", None, 0, "mcmc_draws"),
+    Check("unbounded_sizes", "Stocks with no upper limit on size", "an upper limit on size", greatest=0),
+    Check("better_jitters", "Jittered starts that fit better", _JITTERS, None, 0, "jitters"),
+    Check("jitters_returned", "Share of jitters that return", _JITTERS, 0.5, None, "jitters"),
+    Check("index_rmse", "RMSE of the log index", "the size of the index residuals", greatest=0.3),
+    Check("runs_p", "Runs test, least p", "patterns in the residuals", least=0.05),
+    Check("conflict", "Conflict among data", "conflict among the data", None, round(RISE_95, 2), "profile_points"),
+    Check("peels_converged", "Share of peels converged", "the convergence of the retrospective fits", 1, None, "peels"),
+    Check("mohns_rho", "Mohn's rho", "retrospective bias", -0.15, 0.2, "peels"),
+    Check("forecast_rho", "Forecast rho", "bias in the forecast", -0.15, 0.2, "peels"),
+    Check("mase", "Hindcast, greatest MASE", _SKILL, None, 1, "peels"),
+    Check("mase_adjusted", "Hindcast, greatest adjusted MASE", _SKILL, None, 1, "peels"),
+    Check("self_test_converged", "Self-test, share converged", _SELF_TEST, 0.9, None, "self_tests"),
+    Check("self_test_bias", "Self-test, median error", _SELF_TEST, -0.05, 0.05, "self_tests"),
+    Check("self_test_coverage", "Self-test, coverage", _SELF_TEST, 0.85, None, "self_tests"),
+    Check("rhat_max", "MCMC, largest R-hat", _CHAINS, None, 1.01, "mcmc_draws"),
+    Check("ess_min", "MCMC, least effective sample", _CHAINS, 400, None, "mcmc_draws"),
+    Check("divergences", "MCMC, divergences", _CHAINS, None, 0, "mcmc_draws"),
 )
 CHECKS_BY_KEY = {check.key: check for check in CHECKS}
 CHAIN_CHECKS = tuple(check for check in CHECKS if check.setting == "mcmc_draws")

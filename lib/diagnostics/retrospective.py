@@ -11,6 +11,7 @@ from lib.estimation.replicates import run_each
 from lib.inputs.errors import InputError
 from lib.models.cases import outcome_of
 from lib.models.protocol import Model, Outcome, fit_model
+from lib.models.result import problem_of
 from lib.models.state_space import CATCH, StateSpaceModel
 from lib.observations.index import INDEX
 from lib.observations.observation import series_names
@@ -57,8 +58,8 @@ def retrospective(model: Model, fitted: Fit, cut_at: Callable[[int], Model], cou
         except InputError:
             return Peel(year, "too few data remain to build the model")
         refit = fit_model(shorter, near=fitted.end_point)
-        if not refit.converged:
-            return Peel(year, refit.reason)
+        if problem := problem_of(shorter, refit):
+            return Peel(year, problem)
         outcome = outcome_of(shorter, refit)
         biomass_t = shorter.biomass_t(outcome.run)
         ahead = model.after_peel(year, refit.end_point, fitted)

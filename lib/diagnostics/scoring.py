@@ -30,7 +30,7 @@ def _too_few(made: int, fewest: int, noun: str) -> str:
 def _too_few_converged(converged: Sequence[bool], refits: str) -> str:
     if np.mean(converged) >= LEAST_CONVERGED:
         return ""
-    return f"{sum(converged)} of {len(converged)} {refits} converged, which is under four in five"
+    return f"{sum(converged)} of {len(converged)} {refits} converged, and at least four in five are needed"
 
 
 def too_few_peels_converged(peels: Sequence[Peel]) -> str:
@@ -69,7 +69,7 @@ def of_profiles(profiles: Mapping[str, pd.DataFrame], conflict: float | None) ->
     """`profiles` are those of `component_profile`, by parameter."""
     check = CHECKS_BY_KEY["conflict"]
     if conflict is None:
-        yield Score(check, NOT_RUN, reason="it takes two components of data to conflict")
+        yield Score(check, NOT_RUN, reason="the model is fitted to only one kind of data")
         return
     worst = min((parts["total"].notna().tolist() for parts in profiles.values()), key=np.mean)
     yield check.score(conflict, _too_few_converged(worst, "points of a profile"))

@@ -11,6 +11,7 @@ from lib.estimation.parameters import Parameter, Values
 from lib.estimation.replicates import run_each
 from lib.models.cases import record_of
 from lib.models.protocol import Model, fit_model
+from lib.models.result import problem_of
 
 DISTANT_FACTOR = 1.6  # a self-test's starts are moved by this factor, in a direction drawn at random
 Truths = Callable[[np.random.Generator], Values]
@@ -28,7 +29,7 @@ def self_test(source: Model, truth: Values | Truths, rngs: list[np.random.Genera
         true_level, model = source.level(source.run(values))[-1], source.simulate(values, rng)
         parameters = [_moved(parameter, rng) for parameter in model.parameters()]
         fitted = fit_model(model, parameters)
-        if not fitted.converged:
+        if problem_of(model, fitted):
             return {"converged": False, "error": np.nan, "covered": np.nan}
         latest = model.level(record_of(fitted).run, model.biomass_years[-1:])[0]
         level = fitted.value_of(latest)

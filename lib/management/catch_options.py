@@ -46,7 +46,8 @@ def try_options(futures: Futures, options_t: Options, shares: pd.Series, status:
         A row for each option, year of catch, species and region, where a blank label takes in all. The columns are
         catch_t (of the whole stock), the medians of depletion and biomass_change, and the chances risk_of_decline,
         risk_below_target, risk_below_limit and risk_catch_not_taken. A model that has no unfished level has
-        spawning_biomass_t for depletion, and a risk for each of its limit and trigger that is given.
+        spawning_biomass_t for depletion, and a risk for each of its limit and trigger that is given. The last
+        column, level_before, is the median level from which the change is measured.
     """
     model, frames = futures.model, []
     first = model.first_open_year
@@ -62,13 +63,16 @@ def try_options(futures: Futures, options_t: Options, shares: pd.Series, status:
             levels.append(futures.levels(run, range(first + ahead, first + ahead + 1))[0])
             change.append(futures.parts.ratio(after.biomass_t, before_t) - 1)
             untaken.append(futures.untaken(run, future_t[:ahead]))
-        drawn = futures.replay({"level": np.stack(levels), "change": np.stack(change), "untaken": np.stack(untaken)})
+        before = futures.levels(futures.past if model.scale == DEPLETION else run, range(first, first + 1))[0]
+        by_year = {"level": levels, "change": change, "untaken": untaken, "before": [before] * OPTION_YEARS}
+        drawn = futures.replay({key: np.stack(own) for key, own in by_year.items()})
         measures = {
             model.scale.key: np.median(drawn["level"], axis=0),
             "biomass_change": np.median(drawn["change"], axis=0),
             "risk_of_decline": np.mean(drawn["change"] < -ROUNDING, axis=0),
             **{key: np.mean(drawn["level"] < level, axis=0) for key, level in status.risks.items()},
             "risk_catch_not_taken": np.mean(drawn["untaken"] > 0, axis=0),
+            "level_before": np.median(drawn["before"], axis=0),
         }
         for ahead, catch_t in enumerate(catches_t):
             labels = {"option": name, "year": first + ahead, **futures.parts.labels, "catch_t": catch_t}

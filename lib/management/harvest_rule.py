@@ -92,6 +92,18 @@ class HarvestRule:
         levels = "" if own.ramp == "none" else f"{100 * self.trigger:g}:{100 * self.limit:g} "
         return f"{levels}rule of fishing at {self.full_fishing}, with {buffer}"
 
+    def in_words(self, year: int | None) -> str:
+        """Sentences on what the rule does in a year, for a reader who does not know it by name."""
+        own, text = self.options, f"fishes at {self.full_fishing}"
+        if own.ramp != "none":
+            anchor = "its level at MSY" if own.relative_to == "msy" else "unfished"
+            trigger, limit = (f"{100 * level:g}%" for level in (self.trigger, self.limit))
+            text += f", reduces fishing when the stock is below {trigger} of {anchor}, and stops it at {limit}"
+        text = f"The harvest rule {text}."
+        if (buffer := self.buffer_in(year)) != 1:
+            text += f" To allow for uncertainty, it multiplies the {own.buffer_on} by a buffer of {buffer:g}."
+        return text
+
     def buffer_in(self, year: int | None) -> float:
         earlier = [own for own in self.options.buffers if year is not None and own <= year]
         return self.options.buffers[max(earlier)] if earlier else self.buffer

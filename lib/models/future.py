@@ -47,7 +47,7 @@ def autocorrelation_cautions(model: Model, fit: Fit) -> Iterator[str]:
         drawn = f"draw them with only {used:g}" if used else "draw each year independently"
         yield (
             f"The recruitment deviations have an autocorrelation of {fitted:.2f}, so poor years come in runs. "
-            f"Projections {drawn}, which understates the risks. Set future_recruitment.autocorrelation to fitted."
+            f"Projections that {drawn} understate the risks. Set future_recruitment.autocorrelation to fitted."
         )
 
 

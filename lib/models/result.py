@@ -16,7 +16,7 @@ from lib.estimation.profiles import RISE_95, Profile, profile
 from lib.inputs.errors import InputError
 from lib.models.cases import SAME_FIT, Case, outcome_of, record_of, refit_holding
 from lib.models.labelled import Labelled
-from lib.models.protocol import Outcome, fit_model
+from lib.models.protocol import Model, Outcome, fit_model
 from lib.models.quantities import every_quantity
 from lib.models.size import rises_at_greatest_size
 from lib.models.state_space import StateSpaceModel
@@ -72,6 +72,11 @@ class FittedCase:
         if self.fit.converged and self.problem:
             return [""]
         return [name for name, rise in self.rises_at_greatest_size.items() if rise < RISE_95]
+
+
+def problem_of(model: Model, fit: Fit) -> str:
+    """Why a refit gives no estimates, by the same tests as a case's own fit. It is empty if it does."""
+    return FittedCase(Case("", "", model), fit).problem
 
 
 def fit_case(case: Case) -> FittedCase:

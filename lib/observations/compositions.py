@@ -157,7 +157,7 @@ class Compositions:
         return (replace(self, samples=samples, counts=np.vstack([self.counts, later.counts]), likelihood=likelihood),)
 
     def frame(self, prediction: CompositionPrediction) -> pd.DataFrame:
-        """The fish observed and expected in each class of each sample."""
+        """The fish observed and expected in each class of each sample, and the residual n (o − p) / √(n p (1 − p))."""
         rows = self.samples.filter(["fleet", "series", "year", "sex", "length_cm"]).assign(data=self.kind)
         rows = rows.loc[rows.index.repeat(len(self.classes))]
         rows[CLASS_COLUMNS[self.kind]] = np.tile(self.classes, len(self.samples))
@@ -166,24 +166,24 @@ class Compositions:
             halves = np.where(np.arange(len(self.classes)) < len(self.classes) / 2, "female", "male")
             rows["sex"] = np.where(rows["joint"], np.tile(halves, len(self.samples)), rows["sex"])
         effective = self.fish if self.groups is not None else prediction.score.effective_size
-        pearson, sd = self._pearson(prediction.share, effective * self._emphasis(self.samples))
+        size = (effective * self._emphasis(self.samples))[:, None]
+        # The added share keeps the residuals of stray fish in scale.
+        added = getattr(self.likelihood, "added_share", 0.0) or LEAST_SHARE
+        observed, expected = shares(shares(self.counts) + added), shares(prediction.share + added)
+        sd = np.sqrt(size * expected * (1 - expected))
         return rows.assign(
             observed=self.counts.ravel(),
             expected=(self.fish[:, None] * prediction.share).ravel(),
-            pearson=pearson.ravel(),
+            pearson=(size * (observed - expected) / sd).ravel(),
             pearson_sd=sd.ravel(),
+            effective_size=np.broadcast_to(size, sd.shape).ravel(),
+            observed_share=observed.ravel(),
+            expected_share=expected.ravel(),
         )
 
     def _emphasis(self, rows: pd.DataFrame) -> np.ndarray:
         """By row. A multiplier of the likelihood acts as one of the sample's size, so the residuals count it."""
         return np.array([self.emphasis.get(name) or 1.0 for name in rows["component"]])
-
-    def _pearson(self, share: np.ndarray, size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """n (o − p) / σ at the effective size n, and σ = √(n p (1 − p)). An added share keeps stray fish in scale."""
-        added = getattr(self.likelihood, "added_share", 0.0) or LEAST_SHARE
-        observed, share = shares(shares(self.counts) + added), shares(share + added)
-        sd = np.sqrt(size[:, None] * share * (1 - share))
-        return size[:, None] * (observed - share) / sd, sd
 
     def totals(self, prediction: CompositionPrediction, effective: bool = True) -> pd.DataFrame:
         """By fleet, series and year, the fish and the sum of their lengths (cm) or ages (years).

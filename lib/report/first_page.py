@@ -9,6 +9,7 @@ from lib.report import in_tonnes
 from lib.report.wording import chance, count, level, listed, number, percent, span, with_interval
 
 GREATEST_LIKELY_DEPLETION = 1.25
+FAR_APART = 2  # the ratio of two figures beyond which a reader would take them to conflict
 RECOMPUTATION = "A recomputation, not current advice"
 
 
@@ -51,6 +52,10 @@ def state(lead: Finding, stock: Stock | StockInTonnes, points: ReferencePoints) 
     zone = status.zone(depletion.value)
     for name, own in status.levels.items():
         zone = zone.replace(name, f"{name} of {level(own)}")
+    if status.limit == status.target:
+        zone += ", which is also the " + ("limit" if "target" in zone else "target")
+    elif "target" in zone and stock.msy and not points.target:
+        zone += ", the level that gives the greatest yield"
     yield (
         f"{stock.when.capitalize()} the {whose} was at {percent(depletion.value)} of its unfished {stock.measure}"
         f"{bounds}. That is {zone}."
@@ -62,13 +67,15 @@ def state(lead: Finding, stock: Stock | StockInTonnes, points: ReferencePoints) 
     for zone in ("below the limit", "between the limit and the target"):
         if regions := [region for region, own in stock.depletion_by_region if status.zone(own.value) == zone]:
             yield f"{listed(regions)} {'was' if len(regions) == 1 else 'were'} {zone}."
-    if stock.msy and stock.msy.harvest_ratio:
-        side = "above" if stock.msy.harvest_ratio.value > 1 else "below"
-        yield f"The harvest rate was {side} the rate that gives the maximum sustainable yield (MSY)."
+    if stock.msy and (ratio := stock.msy.harvest_ratio):
+        side = "above" if ratio.value > 1 else "below"
+        lower, upper = ratio.interval or (ratio.value, ratio.value)
+        doubt = ", though its 95% interval includes that rate" if lower < 1 < upper else ""
+        yield f"The harvest rate was {side} the rate that gives the maximum sustainable yield (MSY){doubt}."
 
 
 def catch_against_rate(stock: Stock, catch_t: float) -> str:
-    """Why the catch and the harvest rate lie on opposite sides of their levels at MSY. It is empty if they do not."""
+    """Why the catch and the harvest rate stand so differently against MSY. It is empty if they do not."""
     if not (stock.msy and stock.msy.harvest_ratio):
         return ""
     is_large, is_hard = stock.latest.value > stock.msy.depletion, stock.msy.harvest_ratio.value > 1
@@ -76,6 +83,12 @@ def catch_against_rate(stock: Stock, catch_t: float) -> str:
         return "The catch exceeded MSY even so, because the stock was larger than the one that gives MSY."
     if catch_t < stock.msy.msy_t.value and is_hard and not is_large:
         return "The catch was less than MSY even so, because the stock was smaller than the one that gives MSY."
+    share = catch_t / stock.msy.msy_t.value
+    if is_large and share > FAR_APART * stock.msy.harvest_ratio.value:
+        return (
+            f"The catch was {percent(share)} of MSY at only {percent(stock.msy.harvest_ratio.value)} of that rate, "
+            f"because MSY is taken from a stock that has been fished down to {percent(stock.msy.depletion)}."
+        )
     return ""
 
 
@@ -100,11 +113,11 @@ def range_of_advice(lead: Finding, others: Sequence[Finding]) -> Iterator[tuple[
     if len(alike) > 1:
         reach = span([own.harvest_t.value for own in alike], joint=" to ")
         basis = weakest(*(own.basis for own in alike))
-        yield f"Across {len(alike)} cases of this model, the recommended harvest is {reach} t.", basis
+        yield f"Across the {len(alike)} cases of this model, the recommended harvest is {reach} t.", basis
     if len(apart := [own.harvest_t.value for own in peers if own not in alike]) > 1:
         text = (
-            f"In {count(len(apart), 'case')} on simulated data the harvest is {span(apart, joint=' to ')} t, which "
-            "shows only its sensitivity to assumptions."
+            f"In {count(len(apart), 'case')} fitted to simulated data it is {span(apart, joint=' to ')} t. That range "
+            "shows only how sensitive the advice is to the assumptions."
         )
         yield text, Basis.SIMULATED
 
@@ -124,6 +137,8 @@ def present_risk(stock: Stock | StockInTonnes, points: ReferencePoints) -> str:
     levels = Status.of(stock, points).levels
     if not (stock.latest.se and levels):
         return ""
+    if len(set(levels.values())) < len(levels):
+        levels = {"limit": levels["limit"]}
     first, *later = (f"below the {name}" for name in levels)
     chances = [chance(stock.latest.chance_below(own)) for own in levels.values()]
     others = "".join(f", and {own} that it was {where}" for where, own in zip(later, chances[1:], strict=True))

@@ -13,7 +13,8 @@ def state_in_words(stock: StockInTonnes) -> str:
     text = f"{stock.measure} in {stock.final_year} is {with_interval(stock.latest, unit=' t', label='95% interval ')}"
     if stock.fishing_mortality is None:
         return text
-    return f"{text}, and mean F at {stock.f_ages} in {stock.catch_year} is {with_interval(stock.fishing_mortality)}"
+    fishing = f"mean fishing mortality (F) at {stock.f_ages} in {stock.catch_year}"
+    return f"{text}, and {fishing} is {with_interval(stock.fishing_mortality)}"
 
 
 def points_in_words(points: ReferencePoints) -> str:

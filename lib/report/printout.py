@@ -8,6 +8,7 @@ from lib.management.status import StockInTonnes
 from lib.report import in_tonnes
 from lib.report.result import Result
 from lib.report.wording import (
+    capitalised,
     count,
     estimate_in_words,
     level,
@@ -76,17 +77,17 @@ def own_advice_in_words(result: Result, against_msy: bool = True) -> str:
     whose = " of the simulated stock" if result.basis == Basis.SIMULATED else ""
     amount = f"{number(advice_t)} t" if advice_t else "zero"
     sentences = [f"Under {rule}, the advised catch{whose} for {result.first_open_year} is {amount}."]
-    if not result.why_not("biomass_ratio"):
-        ratio = with_interval(result.latest("biomass_ratio"), lambda own: number(own, 2), " times", "95% interval ")
-        sentences.insert(0, f"At the start of {result.first_open_year} the biomass is {ratio} that at MSY.")
     if advice_t and not result.why_not("predicted_catch_t"):
         predicted = with_interval(result.latest("predicted_catch_t"), unit=" t", label="95% interval ")
         sentences.append(f"That is the 35th percentile of the predicted catch, which is {predicted}.")
+    if not result.why_not("biomass_ratio"):
+        ratio = with_interval(result.latest("biomass_ratio"), lambda own: number(own, 2), " times", "95% interval ")
+        sentences.append(f"At the start of {result.first_open_year} the biomass is {ratio} that at MSY.")
     if against_msy and not result.why_not("msy_t") and advice_t > result.value("msy_t"):
         sentences.append("The advice is more than MSY, so it would reduce the stock and could not be sustained.")
     if result.value("unbounded_sizes"):
         sentences.append(
-            "The data set no upper limit on the stock's size, so it is less certain than the rule allows for."
+            "The data do not bound the stock's size, so the advice is less certain than the rule allows for."
         )
     return " ".join(sentences)
 
@@ -97,13 +98,10 @@ def advice_in_words(result: Result) -> str:
     assert rule
     amount = with_interval(harvest_t, unit=" t", label="95% interval ")
     whose = " of the simulated stock" if weakest(result.basis, rule.basis) == Basis.SIMULATED else ""
-    sentences = [
-        f"Under the {rule}, the recommended harvest{whose} for {result.advice_year} is "
-        f"{amount if harvest_t.value > 0 else 'zero'}.",
-        *_settled_in_words(result),
-    ]
+    text = f"the recommended harvest{whose} for {result.advice_year} is {amount if harvest_t.value > 0 else 'zero'}."
     if not isinstance(rule, HarvestRule):
-        return " ".join([*sentences, *_msy_rule_in_words(result)])
+        return " ".join([f"Under the {rule}, {text}", *_settled_in_words(result), *_msy_rule_in_words(result)])
+    sentences = [capitalised(text), *_settled_in_words(result), rule.in_words(result.advice_year)]
     if not result.why_not("target_yield_t"):
         yield_t = number(result.value("target_yield_t"))
         if rule.options.fishing == "biomass-target":

@@ -340,6 +340,7 @@ class Result:
 
         The columns are data (the kind of sample), fleet, series, year, then sex, length_cm, age_years and size (where
         they apply), observed, expected, pearson (the Pearson residual) and pearson_sd (its divisor, in effective fish).
+        That residual is from effective_size, observed_share and expected_share, which include any weight and constant.
         """
         self._require_convergence()
         model, frames = self._fitted.model, []
@@ -590,7 +591,7 @@ class Result:
         if self.advising_rule is None:
             return NO_MSY_RULE if self.short_term else "the settings give none"
         if self.advising_rule.years < OPTION_YEARS:
-            return f"harvest_rule.years is under {OPTION_YEARS}"
+            return f"its forecast (harvest_rule.years) covers fewer than {OPTION_YEARS} years"
         return next(filter(None, (self.why_not("recommended_harvest_t", year) for year in range(OPTION_YEARS))), "")
 
     def usual_options(self) -> "Options":

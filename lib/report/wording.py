@@ -1,8 +1,10 @@
 """Numbers as a reader wants them."""
 
 import math
+import re
 from collections.abc import Callable
 
+from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis
 from lib.inputs.names import count as count
 from lib.inputs.names import in_words
@@ -17,6 +19,7 @@ BASIS_MEANINGS = {
     Basis.SIMULATED: "rests on data drawn from a model, and says nothing about a real stock",
 }
 BLANK = "–"
+MOST_ADDED_DECIMALS = 2
 SPELLINGS = {
     "age_structured": "Age-structured",
     "multi_stock": "Multi-stock",
@@ -94,7 +97,12 @@ def with_se(value: float | None, se: float | None, figures: int = 4) -> str:
     text = number(value, figures)
     if se is None or not math.isfinite(se) or text == BLANK:
         return text
-    return f"{text} ± {number(se, 2) if 'e' in text else number(se, decimals=len(text.partition('.')[2]))}"
+    if "e" in text:
+        return f"{text} ± {number(se, 2)}"
+    decimals = len(text.partition(".")[2])
+    if se > 0 and not round(se, decimals):  # an error of 0.0 would say that the estimate is exact
+        decimals = min(decimals + MOST_ADDED_DECIMALS, -math.floor(math.log10(se)))
+    return f"{number(value, decimals=decimals)} ± {number(se, decimals=decimals)}"
 
 
 def estimate_in_words(value: float, se: float, figures: int = 4) -> str:
@@ -109,12 +117,30 @@ def without_remedy(caution: str) -> str:
 
 def in_case(case_title: str) -> str:
     """The opening of a sentence about one case."""
-    return "In the base case," if case_title == "Base case" else f"In the case “{case_title}”,"
+    return f"In {of_case(case_title)},"
 
 
 def in_model(model_title: str) -> str:
     """The opening of a sentence about one model."""
     return f"In the {model_title.lower()} model,"
+
+
+def of_case(case_title: str) -> str:
+    """One case, within a sentence."""
+    return "the base case" if case_title == "Base case" else f"the case “{case_title}”"
+
+
+def none_or(how_many: int) -> str:
+    """A count within a sentence, where zero is 'none'."""
+    return f"{how_many:,}" if how_many else "none"
+
+
+def with_common_names(assessment: Assessment, text: str) -> str:
+    """Any text, with each species that has a common name under that name."""
+    for name in sorted(assessment.settings.multi_stock.species, key=len, reverse=True):
+        common = assessment.settings.multi_stock.species[name].common_name
+        text = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", common.replace("\\", r"\\"), text) if common else text
+    return text
 
 
 def p_value(p: float) -> str:

@@ -3,7 +3,9 @@
 import ast
 import math
 import operator
+import re
 from collections.abc import Callable
+from statistics import NormalDist
 from typing import Any
 
 from lib.inputs.basis import Basis
@@ -13,7 +15,7 @@ from lib.report.wording import number
 FIGURES = 4
 UNNOTICED, AGREEMENT = 5e-4, 0.01  # relative differences: too small to mention, and the most that rounding explains
 OPENING = "Worked value."
-_AS_PYTHON = str.maketrans({"×": "*", "÷": "/", "−": "-", "^": "**", "{": "", "}": ""})
+_AS_PYTHON = str.maketrans({"×": "*", "÷": "/", "−": "-", "^": "**", "√": "sqrt", "{": "", "}": ""})
 _OPERATIONS: dict[Any, Callable[..., float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -23,6 +25,8 @@ _OPERATIONS: dict[Any, Callable[..., float]] = {
     ast.USub: operator.neg,
     "exp": math.exp,
     "ln": math.log,
+    "sqrt": math.sqrt,
+    "Φ": NormalDist().cdf,
     "min": min,
     "max": max,
 }
@@ -59,7 +63,7 @@ def worked(
         page: The chapter.
         basis: The weakest basis of the numbers.
         subject: What is calculated, as the start of a sentence.
-        arithmetic: Such as "{C} ÷ {B}". It may use + − × ÷ ^, exp, ln, min and max.
+        arithmetic: Such as "{C} ÷ {B}". It may use + − × ÷ ^, √, exp, ln, min, max and the normal Φ.
         fitted: The model's own value of the same quantity. If the answer differs from it, both are given.
         unit: That of the answer.
         numbers: The value of each name in `arithmetic`.
@@ -73,6 +77,7 @@ def worked(
     except (ArithmeticError, ValueError):
         return
     shown = arithmetic.format(**{name: f"({text})" if rounded[name] < 0 else text for name, text in printed.items()})
+    shown = re.sub(r"\(\((−[\d.,e−]+)\)(\)| [+−])", r"(\1\2", shown)  # a sign that opens a bracket needs no more
     unit = f" {unit}" if unit else ""
     text = f"{OPENING} {subject} is {shown} = {_printed(answer)}{unit}."
     if fitted is not None and not math.isclose(answer, fitted, rel_tol=AGREEMENT, abs_tol=1e-9):

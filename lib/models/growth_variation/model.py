@@ -249,7 +249,10 @@ class GrowthVariation(Model):
             if negative > MOST_NEGATIVE:
                 yield f"Up to {negative:.1%} of a predicted length sample was negative, and was raised to zero."
         if self.deviation_years and self.depletion(run)[-1] > 1:
-            yield f"The biomass of {self.years[-1]} is above the unfished level, and rests on the least known recruits."
+            yield (
+                f"The biomass of {self.years[-1]} is above the unfished level. It rests on the latest year classes, "
+                "which are the least well estimated."
+            )
         msy = self.msy_rate(run)
         if msy.exists[0] and msy.rate[0] > self.settings.greatest_harvest_rate:
             yield "MSY needs a harvest rate above the greatest that the model allows in any year."

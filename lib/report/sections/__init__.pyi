@@ -20,6 +20,7 @@ from lib.report.sections import methods as methods
 from lib.report.sections import models as models
 from lib.report.sections import monitoring as monitoring
 from lib.report.sections import mse as mse
+from lib.report.sections import mse_methods as mse_methods
 from lib.report.sections import multi_stock as multi_stock
 from lib.report.sections import observations as observations
 from lib.report.sections import other_programs as other_programs
@@ -34,4 +35,5 @@ from lib.report.sections import state_space_production as state_space_production
 from lib.report.sections import stock_plots as stock_plots
 from lib.report.sections import summary as summary
 from lib.report.sections import surplus_production as surplus_production
+from lib.report.sections import worked_fits as worked_fits
 from lib.report.sections import worked_values as worked_values

@@ -8,7 +8,7 @@ from lib.management.status import Status
 from lib.models.scale import DEPLETION
 from lib.report.page import Page
 from lib.report.result import Result
-from lib.report.wording import chance, level, listed, number, reference_level, title
+from lib.report.wording import chance, level, listed, number, of_case, percent, reference_level, title
 
 RULE = "rule"
 
@@ -94,29 +94,62 @@ def risks_in_words(chances: dict[str, str], whose: str, year: int) -> str:
     return f"the probability is {first} that the {whose} is below the {name} in {year}{others}"
 
 
+def distinct_risks(status: Status) -> list[str]:
+    """The keys of `Status.risks`, without the target's if it is at the limit."""
+    return list(status.risks)[-1:] if status.limit == status.target else list(status.risks)
+
+
 def describe_risk(page: Page, rows: pd.DataFrame, result: Result, case: str, basis: Basis) -> None:
     """The risks after three years of the advice, or of the present catch if there is no advice."""
     whole = rows[(part_names(rows) == "") & (rows["year"] == rows["year"].max())].set_index("option")
     if not result.status.risks:
         return
     conditions = {
-        RULE: "the harvest rule's catches are taken",
-        "advised_catch": "the advised catch is taken",
+        RULE: "the recommended harvests are taken",
+        "advised_catch": "the advised catch is kept up",
         "present_catch": f"the present catch of {number(whole['catch_t']['present_catch'])} t is taken",
     }
     option = next(name for name in conditions if name in whole.index)
     row, replicates = whole.loc[option], page.assessment.settings.projections.replicates
-    chances = {key: chance(row[key], replicates) for key in result.status.risks}
+    chances = {key: chance(row[key], replicates) for key in distinct_risks(result.status)}
     outcome = risks_in_words(chances, "simulated stock" if basis == Basis.SIMULATED else "stock", row["year"] + 1)
-    text = f"If {conditions[option]} for three years, {outcome} (case “{case}”, {page.ref('table', 'options')})."
+    named = "" if case == "Base case" else f"case “{case}”, "
+    text = f"If {conditions[option]} for three years, {outcome} ({named}{page.ref('table', 'options')})."
+    if option == "advised_catch":
+        text += f" The advice is for {result.first_open_year} alone, and the rule would change it as the stock changes."
     page.say(text, _basis_of(option, basis, result))
+
+
+def _without_repeats(rows: pd.DataFrame) -> pd.DataFrame:
+    """Without any constant catch that is the present catch under another name."""
+    present_t = rows.loc[rows["option"] == "present_catch", "catch_t"].map(number)
+    return rows[~(rows["option"].str[0].str.isdigit() & rows["catch_t"].map(number).isin(present_t))]
+
+
+def _caption(whole: pd.DataFrame, main: Result, status: Status) -> str:
+    """`whole` has the rows of the whole stock."""
+    first, last, cases = whole["year"].min(), whole["year"].max(), whole["Case"].unique()
+    which = f" in {of_case(cases[0])}" if len(cases) == 1 and cases[0] != "Base case" else ""
+    if status.scale != DEPLETION:
+        text = (
+            f"Catch options for {first}–{last}{which}. The changes in {main.measure} are medians, from its level in "
+            f"{first}. The later columns are for {last + 1}."
+        )
+        return f"{text} The chances are of being under {listed(reference_levels(status))}." if status.levels else text
+    start = f" ({percent(whole['level_before'].iloc[0])} of unfished)" if len(cases) == 1 else ""
+    limit, target = map(level, status.levels.values())
+    return (
+        f"Catch options for {first}–{last}{which}. The changes in {main.measure} are medians, from its level before "
+        f"the catch of {first}{start}. The later columns are for {last + 1}, before its catch. The target is {target} "
+        f"of unfished, and the limit {limit}."
+    )
 
 
 def table(page: Page, name: str, rows: pd.DataFrame, main: Result, status: Status, basis: Basis) -> None:
     """One row for each case and option, after three years."""
-    rows = rows.reset_index(drop=True).assign(part=lambda own: part_names(own))
-    first, last, whole = rows["year"].min(), rows["year"].max(), rows[rows["part"] == ""]
-    headings = _headings(status)
+    rows = _without_repeats(rows).reset_index(drop=True).assign(part=lambda own: part_names(own))
+    last, whole = rows["year"].max(), rows[rows["part"] == ""]
+    headings, caption = _headings(status), _caption(whole, main, status)
     by_option, final = whole.groupby(["Case", "option"], sort=False), whole[whole["year"] == last]
     catches = by_option["catch_t"].agg(
         lambda own: " → ".join(map(number, own)) if own.nunique() > 1 else number(own.max())
@@ -127,24 +160,16 @@ def table(page: Page, name: str, rows: pd.DataFrame, main: Result, status: Statu
     table = table.assign(**in_headed_units(final, headings)).rename(
         columns={headings["biomass_change"]: "Change after three years (%)"}
     )
-    since = "before the catch of" if status.scale == DEPLETION else "in"
-    caption = (
-        f"Catch options for {first}–{last}: the median change in {main.measure} from its level {since} "
-        f"{first}, and its state in {last + 1}."
-    )
-    if status.scale == DEPLETION:
-        limit, target = map(level, status.levels.values())
-        caption += f" The target is {target} of unfished, and the limit {limit}."
-    elif status.levels:
-        caption += f" The chances are of being under {listed(reference_levels(status))} then."
+    if main.counts_discards:
+        caption += " Each catch is the landings, without its dead discards."
     if len(parts := rows[(rows["part"] != "") & (rows["year"] == last)]):
         worst = worst_parts(parts, ["Case", "option"])
         table["Worst part under limit (%)"] = 100 * worst["risk_below_limit"].to_numpy()
-        caption += " The worst part is the region or stock with the greatest such chance."
+        caption += f" The worst part is the {'stock' if parts['species'].any() else 'region'} that is most at risk."
     if not final["risk_catch_not_taken"].any():
         table = table.drop(columns=headings["risk_catch_not_taken"])
     if rows["Case"].nunique() == 1:
-        table, caption = table.drop(columns="Case"), f"{rows['Case'][0]}. {caption}"
+        table = table.drop(columns="Case")
     page.table(name, table, caption, _basis_of_all(rows, basis, main), decimals=1)
 
 
@@ -163,11 +188,10 @@ def by_year(page: Page, rows: pd.DataFrame, main: Result, status: Status, basis:
         decimals=1,
         folded=True,
     )
-    if RULE not in set(rows["option"]):
-        why = main.why_no_rule_option()
-        page.say(f"The harvest rule is not among the options, because {why}.")
-    else:
+    if RULE in set(rows["option"]):
         page.say(
             "The harvest rule's catches are those that it recommends at the best fit. Like the other options, they are "
             "then taken from every replicate, since a quota is set without knowing the true stock."
         )
+    elif main.advising_rule or main.short_term:
+        page.say(f"The harvest rule is not among the options, because {main.why_no_rule_option()}.")

@@ -140,7 +140,10 @@ def summarise(page: Page, options: Options, relative_margin: float | None) -> No
         _key_figures(page, options, ratios[PRESENT], best)
     if best is not None:
         spread = listed(f"{number(own, decimals=0)} in {area}" for area, own in best.items())
-        text = f"With a cap on each area, the most hours that keep every species at or under F0.1 are {spread}."
+        text = (
+            f"The greatest effort that keeps every species at or under F0.1 is {number(best.sum(), decimals=0)} hours, "
+            f"with {spread}. Each area has a cap ({page.ref('section', 'The allocation that allows most effort')})."
+        )
         with page.for_summary("advice"):
             page.say(text, options.capped_basis)
 
@@ -155,7 +158,8 @@ def summarise(page: Page, options: Options, relative_margin: float | None) -> No
     share = "Fishing mortality (% of F0.1)"
     marks = (100 * ratios).rename_axis(index="Species", columns="Effort").stack().reset_index(name=share)
     chart = charts.against_limit(marks, share, "Effort", "Species", 100)
-    page.figure("against_f01", chart, "A species to the right of the line is fished too hard.", options.basis)
+    caption = "Fishing mortality under each option. A species to the right of the line is fished harder than F0.1."
+    page.figure("against_f01", chart, caption, options.basis)
     frame = ratios.map(lambda ratio: f"{ratio:.0%}")
     frame.loc["Hours, all areas"] = hours.sum(axis=1).map(number)
     caption = "Fishing mortality as a percentage of F0.1. A value above 100% is too high."
@@ -189,11 +193,12 @@ def _key_figures(page: Page, options: Options, present_ratios: pd.Series, best: 
     figures = []
     for name, ratio in present_ratios.nlargest(2).items():
         own = options.species.loc[name]
-        figures.append((percent(ratio), f"of F0.1: {name}", f"F {number(own['f'], 2)}, F0.1 {number(own['f01'], 2)}"))
+        footnote = f"F is {number(own['f'], 2)}, and F0.1 is {number(own['f01'], 2)}"
+        figures.append((percent(ratio), f"of F0.1 for {name}", footnote))
     present_hours = options.inputs.present_hours[options.per_hour.columns].sum()
-    figures.append((number(present_hours), "hours at present", "in the surveyed areas"))
+    figures.append((number(present_hours), "hours fished at present", "in the surveyed areas"))
     if best is not None:
-        figures.append((number(best.sum()), "hours at most", "there, with areas capped"))
+        figures.append((number(best.sum()), "hours at most within F0.1", "in those areas, each with a cap"))
     page.key_figures(figures)
 
 
@@ -205,4 +210,4 @@ def list_inputs(page: Page, options: Options) -> None:
         inputs["F from the two surveys and their age frequency"] = options.f_basis
     if options.inputs.given["f01"].isna().any():
         inputs["F0.1 from yield per recruit"] = options.own_f01_basis
-    page.items(inputs | {"A cap on the hours in each area, for the best spread": Basis.ASSUMED})
+    page.items(inputs | {"A cap on the hours in each area, for the greatest effort": Basis.ASSUMED})

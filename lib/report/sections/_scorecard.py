@@ -1,6 +1,6 @@
 """A model's scorecard: its results, its table, and its sentences for the summary."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -8,7 +8,7 @@ from lib.diagnostics.checks import CHAIN_CHECKS, FAIL, NOT_RUN, PASS, Label, Sco
 from lib.diagnostics.scorecard import CHAPTER, Diagnosis
 from lib.inputs.basis import Basis
 from lib.report.page import Page
-from lib.report.wording import BLANK, count, listed, number, title
+from lib.report.wording import BLANK, count, listed, none_or, number, of_case, title
 
 _OF_CONVERGED_PEELS = ("mohns_rho", "forecast_rho")
 
@@ -62,11 +62,23 @@ def _note(score: Score, diagnosis: Diagnosis) -> str:
         return "" if list(score.parts) == [(CHAPTER,)] else f"From the chapter “{title(chapter)}”"
     if len(score.parts) > 1:
         judged = score.parts_with(PASS, FAIL)
-        note = f"Fails in {score.parts_with(FAIL)} of {judged} series"
+        note = f"Fails in {none_or(score.parts_with(FAIL))} of {judged} series"
         return note if judged == len(score.parts) else f"{note}; {len(score.parts) - judged} not judged"
     if score.check.key in _OF_CONVERGED_PEELS:
         return f"From {count(sum(not peel.problem for peel in diagnosis.peels), 'peel')}"
     return ""
+
+
+def _subjects(scores: Iterable[Score]) -> str:
+    """What these checks test, as a list without repeats."""
+    return listed(dict.fromkeys(score.check.name for score in scores))
+
+
+def _value_and_threshold(score: Score) -> dict[str, str]:
+    if score.check.key == "converged":
+        return {"Value": "Yes" if score.value else "No", "Threshold": BLANK}
+    threshold = "none" if score.check.greatest == 0 else score.check.threshold
+    return {"Value": shown_value(score.value), "Threshold": threshold}
 
 
 def table(page: Page, diagnosis: Diagnosis, scores: list[Score]) -> None:
@@ -74,41 +86,45 @@ def table(page: Page, diagnosis: Diagnosis, scores: list[Score]) -> None:
     rows = [
         {
             "Check": score.check.title,
-            "Value": shown_value(score.value),
-            "Threshold": score.check.threshold,
+            **_value_and_threshold(score),
             "Verdict": score.verdict,
             "Note": _note(score, diagnosis),
             "Basis": _basis(score, diagnosis).value,
         }
         for score in scores
     ]
-    caption = f"{title(diagnosis.model_name)} model, case “{diagnosis.fitted.case.title}”."
+    caption = (
+        f"The checks on {of_case(diagnosis.fitted.case.title)} of the {title(diagnosis.model_name).lower()} model. "
+        "RMSE is root mean square error, MASE is mean absolute scaled error, and MCMC is Markov chain Monte Carlo."
+    )
     page.table(f"scorecard_{diagnosis.model_name}", pd.DataFrame(rows), caption, None)
-    if not diagnosis.fit.converged:
-        page.say(f"The other checks need a converged fit, but {diagnosis.fit.reason}.", diagnosis.basis, "warning")
+    if problem := diagnosis.fitted.problem:
+        page.say(f"The other checks need a fit that determines the stock, but {problem}.", diagnosis.basis, "warning")
         return
-    names_by_reason: dict[str, list[str]] = {}
     turned_off = [score for score in scores if score.verdict == NOT_RUN and not diagnosis.runs(score.check.setting)]
-    if turned_off:
-        page.say(f"No check was run on {listed(score.check.name for score in turned_off)}.")
+    sentences = [f"No check was run on {_subjects(turned_off)}."] if turned_off else []
+    by_reason: dict[str, list[Score]] = {}
     for score in scores:
         if score.reason and score not in turned_off:
-            names_by_reason.setdefault(score.reason, []).append(score.check.name)
-    if names_by_reason:
-        page.say(" ".join(f"There is no verdict on {listed(names)}: {why}." for why, names in names_by_reason.items()))
+            by_reason.setdefault(score.reason, []).append(score)
+    sentences += [f"There is no verdict on {_subjects(own)}, because {why}." for why, own in by_reason.items()]
+    if sentences:
+        page.say(" ".join(sentences))
 
 
 def summary(diagnosis: Diagnosis, scores: list[Score]) -> str:
     """The checks that failed, by name. A pass on simulated data is not counted, as it says nothing of the stock."""
-    failed = [score.check.name for score in scores if score.verdict == FAIL]
-    model = f"{title(diagnosis.model_name).lower()} model ({diagnosis.fitted.case.title})"
+    failed, case = [score for score in scores if score.verdict == FAIL], diagnosis.fitted.case
+    model = f"{title(diagnosis.model_name).lower()} model" + (f" (case “{case.title}”)" if case.name else "")
     if diagnosis.basis == Basis.SIMULATED:
         text = f"The {model} was checked only on simulated data, which gives no assurance about a real stock."
-        return f"{text} Even on those data it fails on {listed(failed)}." if failed else text
+        return f"{text} Even on those data it fails the checks on {_subjects(failed)}." if failed else text
     counted = [own for own in scores if own.verdict == FAIL or _basis(own, diagnosis) != Basis.SIMULATED]
     judged = sum(score.is_judged for score in counted)
-    which = f": {listed(failed)}" if failed else ""
-    text = f"The {model} fails {len(failed) or 'none'} of {count(judged, 'check')}{which}."
+    which = f", on {_subjects(failed)}" if failed else ""
+    text = f"The {model} fails {none_or(len(failed))} of {count(judged, 'check')}{which}."
     if unjudged := len(counted) - judged:
-        text += f" Another {unjudged} gave no verdict." if unjudged > 1 else " One more gave no verdict."
+        text += (
+            f" Another {unjudged} were not run or gave no verdict." if unjudged > 1 else " One more gave no verdict."
+        )
     return text

@@ -19,6 +19,11 @@ def of_series(series: Standardised, text: str) -> str:
     return f"{text.removesuffix('.')} (series “{series.name}”)." if series.name else text
 
 
+def term_in_words(term: str) -> str:
+    """A term or a column of the logbook, such as 'log effort_hours' or 'zone:month', for readers."""
+    return term.replace("_", " ").replace(":", " × ")
+
+
 def warn_of_index(page: Page, series: Standardised, text: str) -> None:
     """A warning that the summary repeats, if it leads with this index or with a population model that fits it."""
     is_fitted = (
@@ -28,8 +33,10 @@ def warn_of_index(page: Page, series: Standardised, text: str) -> None:
         page.say(of_series(series, text), series.basis, "warning")
 
 
-def series_table(page: Page, series: Standardised, name: str, frame: pd.DataFrame, text: str, basis: Basis) -> None:
-    page.table(f"{series.name} {name}", frame, of_series(series, text), basis, figures=3)
+def series_table(
+    page: Page, series: Standardised, name: str, frame: pd.DataFrame, text: str, basis: Basis, folded: bool = False
+) -> None:
+    page.table(f"{series.name} {name}", frame, of_series(series, text), basis, figures=3, folded=folded)
 
 
 def series_figure(page: Page, series: Standardised, name: str, chart: charts.Chart, text: str, basis: Basis) -> None:

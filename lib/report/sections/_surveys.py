@@ -13,8 +13,9 @@ from lib.inputs.names import listed
 from lib.report import charts
 from lib.report.page import Page
 from lib.report.wording import BLANK, count, number, percent
+from lib.report.worked import worked
 from lib.surveys.fishing_mortality import Curve
-from lib.surveys.model import SurveyFit, margin
+from lib.surveys.model import SurveyFit, exchange_matrix, margin
 from lib.surveys.study import SpeciesStudy, width_basis
 
 Studies = dict[str, SpeciesStudy]
@@ -65,14 +66,15 @@ def describe_samples(page: Page, studies: Studies) -> None:
             "Species": species,
             "Survey": order,
             "Tows": len(survey.by_length),
-            "Fish a tow": float(survey.by_length.sum(axis=1).mean()),
+            "Fish per tow": float(survey.by_length.sum(axis=1).mean()),
             "Fish aged": int(survey.aged.sum()),
             "Catch on a borrowed key": percent(survey.share_borrowed),
         }
         for species, study in studies.items()
         for order, survey in zip(("First", "Second"), study.surveys, strict=True)
     ]
-    page.table("samples", pd.DataFrame(rows), "The two surveys.", basis_of(studies), decimals=1)
+    caption = "The two surveys. A length that was not aged in its own area borrows the age–length key of all areas."
+    page.table("samples", pd.DataFrame(rows), caption, basis_of(studies), decimals=1)
     cohorts = next(iter(studies.values())).cohorts
     used, listed_grids = int(cohorts.fitted_grids.sum()), len(page.assessment.tables["grids"].rows)
     page.say(
@@ -120,11 +122,25 @@ def _report_widths(page: Page, fits: Mapping[str, SurveyFit | Curve], case: str,
     if sentence := _held_widths(fits):
         page.say(sentence, basis, "warning")
     elif any(own.values for own in fits.values()):
-        page.say("The width of selection was estimated in each of these fits, and held in none.", basis)
+        page.say("The width of selection was estimated in every one of these fits.", basis)
+
+
+def _worked_prediction(page: Page, studies: Studies) -> None:
+    """The prediction for the most heavily fished grid, in the first cohort that is determined."""
+    fits = ((name, study, age, own) for name, study in studies.items() for age, own in study.by_age.items())
+    for species, study, age, fitted in [own for own in fits if own[3].values][:1]:
+        cohort, row = study.cohorts.only(age), fitted.residuals.loc[fitted.residuals["effort_hours"].idxmax()]
+        at, first = list(cohort.grids["grid"]).index(row["grid"]), cohort.first[:, 0]
+        numbers = {"x": first[at], "total": 4 * (exchange_matrix(cohort.grids) @ first)[at], "E": row["effort_hours"]}
+        numbers |= dict(zip("qMD", (fitted.values[name] for name in OF_ONE_AGE), strict=True))
+        subject = f"The predicted catch of {species} aged {age + 1} in grid {row['grid']}"
+        arithmetic = "({x} + {D} ÷ 4 × {total}) × exp(−{M} − {q} × {E})"
+        worked(page, study.basis, subject, arithmetic, row["predicted"], "fish a tow", **numbers)
 
 
 def report_by_age(page: Page, studies: Studies) -> None:
     """The estimates for each cohort, and why any is not determined."""
+    _worked_prediction(page, studies)
     rows, problems = [], []
     for species, study in studies.items():
         if not study.by_age:
@@ -137,7 +153,10 @@ def report_by_age(page: Page, studies: Studies) -> None:
             plain = 1e4 * margin(fitted.plain_se["catchability"], fitted.degrees_of_freedom)
             rows.append({"Species": species, "Age": age} | cells | {"Plain ± of q": plain, "R²": fitted.r_squared})
     if rows:
-        caption = "Estimates by age at the first survey, with robust 90% intervals."
+        caption = (
+            "Catchability q, apparent natural mortality M*, movement D and fishing mortality F, by age at the first "
+            "survey, with robust 90% intervals."
+        )
         page.table("by_age", pd.DataFrame(rows), caption, basis_of(studies, "f_basis"), decimals=2)
     for problem in problems:
         page.say(problem, tone="warning")
@@ -243,6 +262,11 @@ def report_curves(page: Page, studies: Studies) -> None:
         lines.append(pd.DataFrame({"species": species, "age_years": ages, "f": f}))
         points.append(own.assign(species=species, f_margin=margin(own["f_se"], own["degrees_of_freedom"])))
     basis = basis_of(studies, "curve_basis")
+    for species, study in [own for own in studies.items() if own[1].curve.values][:1]:
+        full_f, age50, age95 = (study.curve.values[name] for name in OF_CURVE)
+        age, arithmetic = np.ceil(age50), "{F} ÷ (1 + 19^(−({a} − {a50}) ÷ ({a95} − {a50})))"
+        subject, f = f"F for {species} of age {age:.0f}", full_f * logistic(age, age50, age95)
+        worked(page, study.curve_basis, subject, arithmetic, f, "a year", F=full_f, a=age, a50=age50, a95=age95)
     if rows:
         page.table("curves", pd.DataFrame(rows), "Logistic F at age, with 90% intervals that take M as exact.", basis)
         caption = "F by cohort with its 90% interval, and the logistic curve."
@@ -260,8 +284,8 @@ def report_recovery(page: Page, compared: pd.DataFrame) -> None:
             "Estimates": len(part),
             "Mean truth": QUANTITIES[name].factor * part["truth"].mean(),
             "Mean estimate": QUANTITIES[name].factor * part["estimate"].mean(),
-            "Robust covers": int(part["robust"].sum()),
-            "Plain covers": int(part["plain"].sum()),
+            "Covered, robust": int(part["robust"].sum()),
+            "Covered, plain": int(part["plain"].sum()),
         }
         for (fit, name), part in compared.groupby([fits, "quantity"], sort=False)
     ]

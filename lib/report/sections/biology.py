@@ -16,6 +16,7 @@ from lib.report.wording import listed, number, percent
 from lib.report.worked import worked
 
 AGE = "Age (years)"
+EXAMPLE_MM = 400
 
 
 def _length_title(life: LifeHistory) -> str:
@@ -61,6 +62,10 @@ def conversions(page: Page, life: LifeHistory) -> None:
         Column("slope", "Slope d", "conversion_slope"),
     ]
     parameter_table(page, "conversions", "Conversions between measures of length.", entries, columns)
+    (given, wanted), first = next(iter(life.conversions.items()))
+    for region, line in list(first.determined.items())[:1]:
+        subject = f"For a {given} length of {EXAMPLE_MM} mm{_in(region)}, the {wanted} length"
+        worked(page, first.basis, subject, "{intercept_mm} + {slope} × {L}", None, "mm", L=EXAMPLE_MM, **line)
 
 
 def weight(page: Page, life: LifeHistory) -> None:

@@ -164,6 +164,7 @@ def _rate_figure(page: Page, analysis: CatchCurveAnalysis, rate: str) -> None:
     """Z or F by year. Any reference points are drawn if every series has the same ones."""
     axis, rows = {"z": Z, "f": F}[rate], analysis.mortality.dropna(subset=rate)
     points = pd.DataFrame({"Year": rows["year"], axis: rows[rate], "Series": rows["series"]})
+    points["Series"] = points["Series"].map(page.assessment.for_readers)
     points = points.assign(lower=(rows[rate] - rows["margin"]).clip(lower=0), upper=rows[rate] + rows["margin"])
     first, levels, basis = analysis.curves[0].reference_points, {}, _basis(analysis, f"{rate}_basis")
     if rate == "f" and all(curves.reference_points == first for curves in analysis.curves):
@@ -243,7 +244,7 @@ def fishing_mortality(page: Page, analysis: CatchCurveAnalysis) -> None:
         "f", frame if frame["Series"].any() else frame.drop(columns="Series"), caption, weakest(*bases), decimals=2
     )
     if not all(curves.reference_points for curves in analysis.curves):
-        page.say("Reference points from yield per recruit need a selectivity, and weight at age or growth and weight.")
+        page.say("Per-recruit reference points are given only where selectivity and weight at age are both known.")
 
 
 def sensitivity(page: Page, analysis: CatchCurveAnalysis) -> None:
@@ -285,7 +286,7 @@ def _finding(curves: SeriesCurves) -> tuple[str, Basis]:
         reason = curves.estimates[-1].why_no_z if curves.estimates else "there is no earlier sample to follow"
         return f"The samples do not determine total mortality, because {reason}.", curves.series.basis
     year, margin, basis = latest.sample.year, latest.decline.margin, latest.z_basis
-    when = f"From {latest.since_year} to {year}," if latest.since_year else f"By the ages sampled in {year},"
+    when = f"From {latest.since_year} to {year}," if latest.since_year else f"From the ages sampled in {year},"
     if latest.why_no_f:
         text = (
             f"{when} total mortality was {number(latest.z, decimals=2)} a year "
@@ -317,6 +318,24 @@ def _recency(curves: SeriesCurves) -> tuple[int, float]:
     return (curves.latest.sample.year, curves.latest.z) if curves.latest else (0, 0.0)
 
 
+def _latest_table(page: Page, every: list[SeriesCurves]) -> None:
+    """The latest estimate of each series that has one."""
+    rows, bases = [], []
+    for curves, own in ((curves, curves.latest) for curves in every if curves.latest):
+        row = {"Series": page.assessment.for_readers(curves.series.name), "Year": own.sample.year}
+        row[Z] = f"{number(own.z, decimals=2)} ({_interval(own.z, own.decline.margin)})"
+        if not own.why_no_f:
+            row[F] = f"{number(own.f, decimals=2)} ({_interval(own.f, own.decline.margin)})"
+            row |= {"M": own.m, "F ÷ M": own.f / own.m}
+        rows.append(row)
+        bases.append(own.z_basis if own.why_no_f else own.f_basis)
+    caption = (
+        "Total mortality Z and any fishing mortality F in the latest sample of each series that gives an estimate. "
+        "The 95% intervals take natural mortality M as exact."
+    )
+    page.table("latest", pd.DataFrame(rows), caption, weakest(*bases), decimals=2)
+
+
 def conclusion(page: Page, analysis: CatchCurveAnalysis) -> None:
     """The latest estimate of each series. The summary leads with it, unless there is a population model."""
     leads, is_lone = not has_model(page), len(analysis.curves) == 1
@@ -327,10 +346,14 @@ def conclusion(page: Page, analysis: CatchCurveAnalysis) -> None:
             text = "These catch curves come from simulated data. They are not the state of any real stock."
             page.say(text, Basis.SIMULATED, "warning")
     determined = [curves for curves in analysis.curves if curves.latest] or recent
+    is_tabled = len(determined) > MOST_IN_SUMMARY
+    if is_tabled:
+        _latest_table(page, determined)
     for curves in determined:
         with page.for_summary() if curves.series.name in in_summary else nullcontext():
             text, basis = _finding(curves)
-            page.say(_of(page, curves, text), basis, "lead" if is_lone and curves.latest else "plain")
+            if curves.series.name in in_summary or not is_tabled:
+                page.say(_of(page, curves, text), basis, "lead" if is_lone and curves.latest else "plain")
             if is_lone and curves.latest:
                 page.key_figures(_key_figures(curves, curves.latest))
             for caution in curves.cautions():
@@ -338,7 +361,9 @@ def conclusion(page: Page, analysis: CatchCurveAnalysis) -> None:
     with headline(page):
         if len(determined) < len(analysis.curves):
             lacking = sum(curves.latest is None for curves in analysis.curves)
-            page.say(f"There is no estimate for {lacking} of the {len(analysis.curves)} series.", tone="warning")
+            reasons = {own.why_no_z for curves, own in _each(analysis) if curves.latest is None}
+            why = f", because {reasons.pop()}" if len(reasons) == 1 else ""
+            page.say(f"There is no estimate for {lacking} of the {len(analysis.curves)} series{why}.", tone="warning")
         if leads and len(determined) > len(recent):
             page.say(f"The summary has only the {len(recent)} series with the most recent estimates.")
         is_longitudinal = page.assessment.settings.catch_curve.method == "longitudinal"

@@ -16,8 +16,8 @@ from lib.report.page import Page
 from lib.report.printout import FROM_PRIORS
 from lib.report.result import Result
 from lib.report.sections._catch_options import part_names
-from lib.report.sections.projections import Projected
-from lib.report.wording import capitalised, chance, count, number, on_scale, reference_level
+from lib.report.sections.projections import Projected, leading
+from lib.report.wording import capitalised, chance, count, number, of_case, on_scale, reference_level
 
 STEPS = 10  # the most that the slider has between its ends, besides those of the present and the advised catch
 REACH = 2  # how far it goes, as a multiple of the greater of those
@@ -44,20 +44,20 @@ def _catches_to_try(options: pd.DataFrame) -> dict[float, str]:
 
 
 def show(page: Page, projected: Sequence[Projected]) -> None:
-    """The biomass and the risks that follow each catch, on the replicates of the first case's catch options."""
-    if not projected or projected[0].title != projected[0].result.title:  # only a scenario could be projected
+    """The biomass and the risks that follow each catch, on the replicates of the leading catch options."""
+    if not projected:
         return
-    first = projected[0]
+    first = leading(page, projected)
     result, status, year = first.result, first.projections.status, first.result.first_open_year
     catches, basis = _catches_to_try(first.options), first.basis
     if BY_RULE in catches.values() and result.advising_rule:
         basis = weakest(basis, result.advising_rule.basis)
     try:
-        rows = result.catch_options({repr(own_t): [own_t] * OPTION_YEARS for own_t in catches})
+        rows = result.catch_options({repr(own_t): [own_t] * OPTION_YEARS for own_t in catches}, first.scenario)
     except NotDeterminedError as problem:
         page.say(f"No range of catches is shown, because {problem}.", basis, "warning")
         return
-    rows = rows.assign(part=part_names(rows))
+    rows = rows.assign(part=part_names(rows).map(page.assessment.for_readers))
     replicates = page.assessment.settings.projections.replicates
     cautions = list(_cautions(first))
     states = [
@@ -67,7 +67,8 @@ def show(page: Page, projected: Sequence[Projected]) -> None:
     names = list(catches.values())
     start = next(names.index(own) for own in (BY_RULE, ADVISED, PRESENT) if own in names)
     counted = "Landings" if result.counts_discards else "Catch"
-    if relied_on := result.finding.stock_in_summary_year:
+    relied_on = result.finding.stock_in_summary_year
+    if relied_on and not (first.first_drawn and first.first_drawn <= relied_on.final_year + 1):
         text = f"The figures below start from estimates after {relied_on.final_year}, which are not relied on."
         page.say(text, basis, "warning")
     page.slider("catch", f"Try a catch for {year}", f"{counted} in {year}", states, start)
@@ -75,7 +76,7 @@ def show(page: Page, projected: Sequence[Projected]) -> None:
 
 
 def _cautions(projected: Projected) -> Iterator[str]:
-    yield f"These figures are for the case “{projected.title}”."
+    yield f"These figures are for {of_case(projected.title)}."
     if projected.result.rests_on_priors:
         yield FROM_PRIORS
     if not len(projected.result.fit.point):
@@ -134,10 +135,10 @@ def _catch_curves(page: Page, whole: pd.DataFrame, projected: Projected, basis: 
         table[heading] = (scale.factor if key == scale.key else 100) * whole[key]
     lines = table.melt([CATCH, "Year"], var_name="Of", value_name="Outcome")
     lines["After"] = [f"In {year}, after {count(year - first, 'year')} of that catch" for year in lines["Year"]]
-    chart = charts.curves(lines, CATCH, "Outcome", colour="After", panel="Of", share_y=False, marked=True)
+    chart = charts.curves(lines, CATCH, "Outcome", colour="After", panel="Of", share_y=False, marked=True, y_title="")
     caption = (
-        f"The median {projected.result.measure} and the risks that follow each yearly catch from {first}, in the case "
-        f"“{projected.title}”."
+        f"The median {projected.result.measure} and the risks that follow each yearly catch from {first}, in "
+        f"{of_case(projected.title)}."
     )
     page.figure("catch_range", chart, caption, basis)
     page.table("catch_range", table, "The figure's values.", basis, decimals=1, folded=True)

@@ -21,7 +21,20 @@ from lib.report.result import Result
 from lib.report.sections import _scorecard
 from lib.report.sections._chains import earlier_chains
 from lib.report.sections.models import earlier_result
-from lib.report.wording import count, in_model, listed, number, on_scale, p_value, percent, title
+from lib.report.wording import (
+    capitalised,
+    count,
+    in_model,
+    listed,
+    none_or,
+    number,
+    on_scale,
+    p_value,
+    percent,
+    title,
+    with_common_names,
+    year_ranges,
+)
 from lib.report.worked import worked
 
 PEEL_YEARS_SHOWN, TRACE_POINTS = 30, 125
@@ -66,11 +79,11 @@ def jitters(page: Page, diagnoses: Sequence[Diagnosis]) -> None:
     """Where the searches from disturbed starts ended."""
     for model, diagnosis in _each(page, diagnoses, "jitters"):
         rise = diagnosis.jitters
-        text = (
-            f"{in_model(model)} of {count(len(rise), 'start')}, {(abs(rise) <= SAME_FIT).sum()} returned to the "
-            "same fit, "
-            f"{(rise < -SAME_FIT).sum()} found a better one, and {(rise > SAME_FIT).sum()} ended at a worse one."
-        )
+        returned = none_or((abs(rise) <= SAME_FIT).sum())
+        text = f"{in_model(model)} {returned} of {count(len(rise), 'start')} returned to the same fit."
+        ends = {"a better fit": (rise < -SAME_FIT).sum(), "a worse one": (rise > SAME_FIT).sum()}
+        if any(ends.values()):
+            text += f" Of the others, {listed(f'{none_or(n)} ended at {end}' for end, n in ends.items())}."
         if lost := np.isinf(rise).sum():
             text += f" At {lost} of those worse ends the likelihood could not be computed."
         page.say(text, diagnosis.basis)
@@ -111,17 +124,20 @@ def residuals(page: Page, diagnoses: Sequence[Diagnosis]) -> None:
                 continue
             figures = residual_summary(shown).sort_values(["runs_p", "rmse"], ascending=[True, False])
             score = diagnosis.scorecard(public)["runs_p"]
-            page.say(f"{in_model(model)} {_runs_in_words(page, score)}", basis)
+            text = f"{in_model(model)} {_runs_in_words(page, score)}"
+            if "one_step" in shown:
+                text += " The test takes the one-step-ahead residuals, which that model's chapter shows."
+            page.say(text, basis)
             for data, rows in shown.groupby("data", sort=False):
                 titles, which = _panels(page, rows, list(figures.loc[data].index))
                 points = rows.assign(series=rows["series"].map(titles)).dropna(subset="series")
                 points = points.rename(columns=str.capitalize)
                 chart = charts.curves(None, "Year", "Residual", points, panel="Series", levels={"": 0}, height=150)
-                page.figure(
-                    f"residuals_{name}_{data}", chart, f"{model}: residuals of the {data.lower()}.{which}", basis
-                )
+                caption = f"Residuals of the {data.lower()} in the {model.lower()} model.{which}"
+                page.figure(f"residuals_{name}_{data}", chart, caption, basis)
             frame = _series_table(page, figures, score, {"values": "Values", "rmse": "RMSE", "runs_p": "Runs test p"})
-            page.table(f"residuals_{name}", frame, f"{model}: residuals by series, the worst first.", basis, decimals=3)
+            caption = f"The residuals of each series in the {model.lower()} model, with the worst first."
+            page.table(f"residuals_{name}", frame, caption, basis, decimals=3)
 
 
 def _runs_in_words(page: Page, score: Score) -> str:
@@ -132,8 +148,8 @@ def _runs_in_words(page: Page, score: Score) -> str:
         text = f"the runs test gives {p_value(score.value)} for {_in_words(page, score.worst)}."
     else:
         text = (
-            f"the runs test fails in {score.parts_with(FAIL)} of {judged} series, where chance alone would fail up to "
-            f"one in twenty. The worst is {_in_words(page, score.worst)}, with {p_value(score.value)}."
+            f"the runs test fails in {none_or(score.parts_with(FAIL))} of {judged} series. By chance alone, up to one "
+            f"in twenty would fail. The worst is {_in_words(page, score.worst)}, with {p_value(score.value)}."
         )
     if too_short:
         text += f" A further {too_short} {'is' if too_short == 1 else 'are'} too short for the test to fail."
@@ -154,13 +170,14 @@ def profiles(page: Page, diagnoses: Sequence[Diagnosis]) -> None:
     up = "Change in negative log-likelihood"
     for model, diagnosis in _each(page, diagnoses, "profile_points"):
         for key, parts in diagnosis.profiles.items():
-            parameter, dropped = str(diagnosis.fit.objective.space.by_key[key]), parts.index[parts["total"].isna()]
+            parameter = with_common_names(page.assessment, str(diagnosis.fit.objective.space.by_key[key]))
+            dropped = parts.index[parts["total"].isna()]
             if len(parts) - len(dropped) > 1:
-                axis, spans_tenfold = parameter[0].upper() + parameter[1:], 0 < 10 * parts.index[0] < parts.index[-1]
+                axis, spans_tenfold = capitalised(parameter), 0 < 10 * parts.index[0] < parts.index[-1]
                 lines = _profile_lines(parts, diagnosis.model.data_components).rename(columns=title)
                 lines = lines.melt(var_name="Part", value_name=up, ignore_index=False).reset_index(names=axis)
                 chart = charts.curves(lines, axis, up, colour="Part", y_limit=12, log_x=spans_tenfold, height=160)
-                caption = f"{model}: profile for {parameter}."
+                caption = f"The likelihood profile for {parameter} in the {model.lower()} model, by component."
                 page.figure(f"profile_{diagnosis.model_name}_{key}", chart, caption, diagnosis.basis)
             if len(dropped):
                 text = (
@@ -173,7 +190,8 @@ def profiles(page: Page, diagnoses: Sequence[Diagnosis]) -> None:
             component = title(refits.gains(diagnosis.model, diagnosis.profiles.values()).idxmax())
             gain = number(diagnosis.conflict, 2)
             text = (
-                f"{in_model(model)} the greatest conflict is in “{component}”, whose log-likelihood would gain {gain}."
+                f"{in_model(model)} the component that disagrees most with the best fit is “{component}”. Its negative "
+                f"log-likelihood is up to {gain} lower elsewhere on the profile."
             )
             page.say(text, diagnosis.basis)
 
@@ -191,20 +209,34 @@ def peels(page: Page, diagnoses: Sequence[Diagnosis]) -> None:
         chart = charts.curves(
             lines[lines["Year"] > years[-1] - PEEL_YEARS_SHOWN], "Year", axis, colour="Data", height=190
         )
-        caption = f"{model}: {diagnosis.model.measure} in each retrospective peel."
+        caption = f"{capitalised(diagnosis.model.measure)} in each retrospective peel of the {model.lower()} model."
         page.figure(f"peels_{diagnosis.model_name}", chart, caption, diagnosis.basis)
-        for to, path in list(paths.items())[1:2]:
-            subject, full = f"The term of Mohn's rho for the peel {to.lower()}", diagnosis.biomass_t[len(path) - 1]
-            worked(page, diagnosis.basis, subject, "({peel} − {full}) ÷ {full}", peel=path[-1], full=full)
-        for peel in diagnosis.peels:
-            if peel.problem:
-                text = f"{in_model(model)} the peel to {peel.final_year} is left out, because {peel.problem}."
-                page.say(text, diagnosis.basis, "warning")
+        _worked_rho(page, diagnosis)
+        years_by_problem: dict[str, list[int]] = {}
+        for peel in filter(lambda own: own.problem, diagnosis.peels):
+            problem = peel.problem.removeprefix(f"up to {peel.final_year}, ")
+            years_by_problem.setdefault(problem, []).append(peel.final_year)
+        for problem, finals in years_by_problem.items():
+            which = f"peel to {finals[0]} is" if len(finals) == 1 else f"peels to {year_ranges(finals)} are"
+            text = f"{in_model(model)} the {which} left out, because {with_common_names(page.assessment, problem)}."
+            page.say(text, diagnosis.basis, "warning")
         if any(parameter.fixed for parameter in diagnosis.fit.parameters):
-            page.say(
-                f"{in_model(model)} fixed parameters keep their values in every peel, which makes the peels agree "
-                "more closely."
-            )
+            page.say("Some parameters of this model are fixed, which makes the peels agree more closely.")
+
+
+def _worked_rho(page: Page, diagnosis: Diagnosis) -> None:
+    """Mohn's rho from each peel's last biomass, if the scorecard gives it."""
+    ends = [peel.biomass_t for peel in diagnosis.peels if peel.biomass_t is not None]
+    if not ends or scoring.too_few_peels_converged(diagnosis.peels):
+        return
+    numbers = {}
+    for i, own in enumerate(ends):
+        full = diagnosis.biomass_t[len(own) - 1]
+        numbers |= {f"d{i}": own[-1] - full, f"B{i}": full}
+    terms = " + ".join(f"{{d{i}}} ÷ {{B{i}}}" for i in range(len(ends)))
+    subject = "With each peel's difference from the full fit's biomass, the latest first, Mohn's rho"
+    rho = retrospective.mohns_rho(diagnosis.biomass_t, diagnosis.peels)
+    worked(page, diagnosis.basis, subject, f"({terms}) ÷ {len(ends)}", rho, **numbers)
 
 
 def hindcasts(page: Page, diagnoses: Sequence[Diagnosis]) -> None:
@@ -228,13 +260,19 @@ def hindcasts(page: Page, diagnoses: Sequence[Diagnosis]) -> None:
             recent = observed[observed["year"] >= diagnosis.hindcasts["year"].min() - YEARS_BEFORE_HINDCASTS]
             for data in diagnosis.hindcasts["data"].unique():  # a prediction gives no observation away
                 chart, which = _hindcast_chart(page, data, recent, diagnosis.hindcasts, skill)
-                caption = f"{model}: the {data.lower()} (points), and its prediction a year ahead (open circles)."
+                caption = (
+                    f"The {data.lower()} (points), and its prediction a year ahead by the {model.lower()} model (open "
+                    "circles)."
+                )
                 figure = f"hindcasts_{name}" if data == INDEX else f"hindcasts_{name}_{data}"
                 page.figure(figure, chart, caption + which, basis)
             if len(skill) and not scoring.too_few_peels_converged(diagnosis.peels):
                 frame = _series_table(page, skill, scores["mase"], headings)
-                caption = f"{model}: mean absolute errors on the log scale, the worst series first."
+                caption = f"The {model.lower()} model's mean absolute errors on the log scale, with the worst first."
                 page.table(f"hindcasts_{name}", frame, caption, basis, decimals=3)
+                worst = skill.iloc[0]
+                numbers = {"error": worst["error"], "naive": worst["naive_error"]}
+                worked(page, basis, "The first series' MASE", "{error} ÷ {naive}", worst["mase"], **numbers)
 
 
 def _hindcast_chart(
@@ -250,25 +288,27 @@ def _hindcast_chart(
         return pd.DataFrame(columns).dropna(subset="Series")
 
     lines, points = drawn(predicted, "predicted"), drawn(observed, "observed")
-    chart = charts.curves(lines, "Year", AXES[data], points, panel="Series", share_y=False, marked=True, height=170)
+    chart = charts.curves(
+        lines, "Year", AXES[data], points, panel="Series", share_y=False, marked=True, height=170, from_zero=False
+    )
     return chart, which
 
 
 def _skill_in_words(page: Page, plain: Score, adjusted: Score) -> str:
     if not plain.is_judged:
-        return f"there is no verdict on MASE, because {plain.reason}."
+        return f"there is no verdict on prediction skill, because {plain.reason}."
     judged, worst = plain.parts_with(PASS, FAIL), _in_words(page, plain.worst)
     figure = "no finite MASE" if plain.value is None else f"a MASE of {number(plain.value)}"
     if judged == 1:
         text = f"{worst} has {figure}."
     else:
         text = (
-            f"the model predicts worse than the last observation in {plain.parts_with(FAIL)} of {judged} series. "
-            f"The worst is {worst}, with {figure}."
+            f"the predictions are worse than the last observation in {none_or(plain.parts_with(FAIL))} of {judged} "
+            f"series. The worst is {worst}, with {figure}."
         )
     failed = [label for label, part in plain.parts.items() if part.verdict == FAIL]
     if accurate := sum(adjusted.parts[label].verdict != FAIL for label in failed):
-        text += f" In {accurate} of {count(len(failed), 'failure')} the error is still within 0.1 on the log scale."
+        text += f" The error is still within 0.1 on the log scale in {accurate} of the {len(failed)} that fail."
     if others := len(plain.parts) - judged:
         text += f" A further {others} had too few hindcasts, or no naive error, and could not be judged."
     return text
@@ -295,7 +335,7 @@ def posteriors(page: Page, diagnoses: Sequence[Diagnosis]) -> None:
             frame = pd.DataFrame({"Chapter": map(title, diagnosis.chains)})
             for key, heading in CHAIN_HEADINGS.items():
                 frame[heading] = [_scorecard.shown_value(float(own[key])) for own in diagnosis.chains.values()]
-            caption = f"{model}: the chains that were run on this case, by the chapter that ran them."
+            caption = f"The chains that were run on this case of the {model.lower()} model, in each chapter."
             page.table(f"chains_{diagnosis.model_name}", frame, caption, diagnosis.basis)
         if CHAPTER in diagnosis.chains:
             _own_posterior(page, model, diagnosis)
@@ -307,15 +347,20 @@ def _own_posterior(page: Page, model: str, diagnosis: Diagnosis) -> None:
     worst = diagnosis.fit.objective.space.free[np.nan_to_num(rhat, nan=np.inf).argmax()]
     latest = diagnosis.model.level(diagnosis.fitted.recorded.run, diagnosis.model.biomass_years[-1:])[0]
     levels, scale = posterior.draws(latest), diagnosis.model.scale
-    traces = {f"Latest {scale.name}": levels, f"Worst R-hat: {worst}": posterior.draws(worst.key)}
+    traces = {f"Latest {scale.name}": levels, "Worst-mixed parameter": posterior.draws(worst.key)}
     kept = np.unique(np.linspace(0, levels.shape[1] - 1, TRACE_POINTS).astype(int))
     lines = pd.concat(
         pd.DataFrame({"Draw": kept + 1, "Value": chain[kept], "Chain": f"Chain {n}", "Of": quantity})
         for quantity, chains in traces.items()
         for n, chain in enumerate(chains, 1)
     )
-    chart = charts.curves(lines, "Draw", "Value", colour="Chain", panel="Of", share_y=False)
-    caption = f"{model}: traces of {len(kept)} evenly spaced draws."
+    chart = charts.curves(
+        lines, "Draw", "Value", colour="Chain", panel="Of", share_y=False, from_zero=False, y_title=""
+    )
+    caption = (
+        f"Traces of {len(kept)} evenly spaced draws from the {model.lower()} model. The parameter with the largest "
+        f"R-hat is {with_common_names(page.assessment, str(worst))}."
+    )
     page.figure(f"traces_{diagnosis.model_name}", chart, caption, diagnosis.basis)
     if not all(check.passes(diagnosis.chains[CHAPTER][check.key]) for check in CHAIN_CHECKS):
         page.say(f"{in_model(model)} the chains fail a check, so no posterior is quoted.", diagnosis.basis, "warning")
@@ -323,7 +368,7 @@ def _own_posterior(page: Page, model: str, diagnosis: Diagnosis) -> None:
     lower, median, upper = map(on_scale(scale), np.quantile(levels, [0.025, 0.5, 0.975]))
     best = on_scale(scale)(diagnosis.fit.value_of(latest))
     text = (
-        f"{in_model(model)} the latest {scale.name} has a median of {median} ({lower}–{upper}), against {best} at "
-        "the best fit."
+        f"{in_model(model)} the latest {scale.name} has a posterior median of {median} (95% interval "
+        f"{lower}–{upper}), against {best} at the best fit."
     )
     page.say(text, diagnosis.basis)

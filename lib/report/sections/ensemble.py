@@ -13,7 +13,8 @@ from lib.report import charts
 from lib.report.ensemble import QUANTILES, Ensemble
 from lib.report.page import Page
 from lib.report.sections.models import SHARE_OF_UNFISHED, earlier_result
-from lib.report.wording import BLANK, chance, number, percent
+from lib.report.wording import BLANK, chance, listed, number, percent
+from lib.report.worked import worked
 
 POOLED = "Pooled"
 CURVE_POINTS = 150
@@ -127,19 +128,32 @@ def table(page: Page, ensemble: Ensemble) -> None:
     if ADVICE in mixtures:
         caption += f" The recommended harvest is for {_advice_year(ensemble)}."
     page.table("cases", frame.loc[:, (frame != BLANK).any()], caption, None)
+    if isinstance(level := mixtures[_level(ensemble)], Mixture):
+        _worked_chance(page, level, ensemble.basis)
     if source := page.assessment.settings.ensemble.source:
-        page.say(f"The source of the weights: {source}.", page.assessment.settings.ensemble.basis)
+        page.say(f"The weights have this source: {source}.", page.assessment.settings.ensemble.basis)
 
     missing: dict[str, list[str]] = {}
     for headline, mixture in mixtures.items():
         if isinstance(mixture, str):
             missing.setdefault(mixture, []).append(f"“{headline.heading}”")
     for reason, headings in missing.items():
-        page.say(f"No pooled value is given for {', '.join(headings)}, because {reason}.", ensemble.basis, "warning")
+        page.say(f"No pooled value is given for {listed(headings)}, because {reason}.", ensemble.basis, "warning")
     with page.for_summary("trust"):
         _conclude(page, ensemble, mixtures)
         for warning in ensemble.warnings:
             page.say(warning, tone="warning")
+
+
+def _worked_chance(page: Page, mixture: Mixture, basis: Basis) -> None:
+    """The pooled distribution at its own median, where every case has a standard error."""
+    if not (mixture.errors > 0).all():
+        return
+    numbers = {"x": mixture.quantile(0.5)}
+    for i, (weight, value, se) in enumerate(zip(mixture.weights, mixture.values, mixture.errors, strict=True)):
+        numbers |= {f"w{i}": weight, f"m{i}": value, f"cv{i}": se / value}
+    terms = (f"{{w{i}}} × Φ(ln({{x}} ÷ {{m{i}}}) ÷ {{cv{i}}})" for i in range(len(mixture.weights)))
+    worked(page, basis, "The chance that the stock is below the pooled median", " + ".join(terms), 0.5, **numbers)
 
 
 def _conclude(page: Page, ensemble: Ensemble, mixtures: dict[Headline, Mixture | str]) -> None:
@@ -186,13 +200,13 @@ def distributions(page: Page, ensemble: Ensemble) -> None:
             for result in ensemble.weights
         }
         levels = np.linspace(0.95 * pooled.quantile(0.005), 1.05 * pooled.quantile(0.99), CURVE_POINTS)
-        across, up, scale = headline.heading, "Chance of less (%)", 100 if headline is DEPLETION else 1
+        across, up, scale = headline.heading, "Cumulative probability (%)", 100 if headline is DEPLETION else 1
         lines = pd.concat(
             pd.DataFrame({across: scale * levels, up: [100 * own.chance_below(x) for x in levels], "Case": name})
             for name, own in ({POOLED: pooled} | curves).items()
         )
         caption = (
-            f"The chance that the quantity is below each level. The choice of case accounts for "
+            f"The probability that the true value is below each level. The choice of case accounts for "
             f"{percent(pooled.variance_between / pooled.sd**2)} of the pooled variance."
         )
         chart = charts.curves(lines, across, up, colour="Case", height=170)

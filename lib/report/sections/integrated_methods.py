@@ -11,7 +11,7 @@ from lib.observations.compositions import TITLES
 from lib.observations.measurements import DISCARDS, MEAN_SIZES, SIZE_AT_AGE
 from lib.report.page import Page
 from lib.report.result import Result
-from lib.report.sections import worked_values
+from lib.report.sections import worked_fits, worked_values
 from lib.report.sections.integrated_curves import curve_names, curve_settings, uses_lengths
 from lib.report.sections.methods import equation, explain
 from lib.report.sections.methods import harvest_rule as harvest_rule  # a released name
@@ -113,7 +113,7 @@ def _deaths(result: Result) -> Iterator[str]:
         yield "$N_a$ fish start the year, and die at the rate $Z_a$ through it, of which $M$ is natural. Each fleet's"
         yield f"fishing mortality $F$ is the one that takes its {catch}."
         if method == "hybrid":
-            yield "It is found in a fixed number of steps, or else estimated. The likelihood includes any residual."
+            yield "It is found by the hybrid method, or else estimated, and any error in the catch is penalised."
         yield equation(
             r"Z_a = M + \sum_{\text{fleets}} F s_a",
             r"\bar N_a = N_a \frac{1 - e^{-Z_a}}{Z_a}",
@@ -157,15 +157,17 @@ def fishing_code(result: Result) -> type:
 
 def population(page: Page, result: Result, example: Result | None = None) -> None:
     """Selectivity, the catch, and recruitment, with worked values from any `example`."""
-    explain(page, (part for parts in (_selectivity, _at_age, _deaths) for part in parts(result)))
+    explain(page, _selectivity(result))
+    worked_fits.selectivity(page, example)
+    explain(page, [*_at_age(result), *_deaths(result)])
     worked_values.integrated_catch(page, example)
     explain(page, _recruits(result))
     worked_values.integrated_recruits(page, example)
 
 
 def _index_likelihood(settings: IntegratedSettings) -> Iterator[str]:
-    yield "An index $I$ is lognormal about a multiple $q$ of what it follows, $V$, such as the selected weight or"
-    yield "numbers."
+    yield "An index $I$ is lognormal about its catchability $q$ times the quantity $V$ that it measures, such as the"
+    yield "selected biomass or numbers."
     yield r"The standard deviation of its log is $\sigma$."
     log_sd = r"\log \sigma + " if settings.log_sd_terms else ""
     yield equation(rf"\ell_{{\text{{index}}}} = \sum \left[{log_sd}\frac{{\log^2 (I / qV)}}{{2 \sigma^2}}\right]")
@@ -200,19 +202,14 @@ def _sample_likelihood(result: Result) -> Iterator[str]:
         yield "for all the cases.\n\n"
 
 
-def _likelihood(result: Result) -> Iterator[str]:
-    settings, kinds = result.settings, {name.split()[0] for name in result.fit.components}
-    yield r"The fit minimises the sum of the terms $\ell$ below, each times its weight $\lambda$, and of any priors."
-    if "index" in kinds:
-        yield from _index_likelihood(settings)
-    if kinds & set(TITLES):
-        yield from _sample_likelihood(result)
+def _other_likelihoods(result: Result, kinds: set[str]) -> Iterator[str]:
+    settings = result.settings
     if kinds & {DISCARDS, MEAN_SIZES, SIZE_AT_AGE}:
-        yield r"A figure for discards or for a mean size is $z$ standard deviations $\sigma$ from its fit, on the log"
-        yield r"scale if it is lognormal. Where it has a $t$ distribution with $\nu$ degrees of freedom, $z^2$ is"
-        yield r"replaced by $(\nu + 1) \log(1 + z^2/\nu)$."
+        yield r"An observation of discards or of a mean size is $z$ standard deviations $\sigma$ from its fit, on"
+        yield r"the log scale if it is lognormal. Where it has a $t$ distribution with $\nu$ degrees of freedom, $z^2$"
+        yield r"is replaced by $(\nu + 1) \log(1 + z^2/\nu)$."
         log_sd = r"\log \sigma + " if settings.log_sd_terms else ""
-        yield equation(rf"\ell_{{\text{{figures}}}} = \sum \left[{log_sd}\frac{{z^2}}{{2}}\right]")
+        yield equation(rf"\ell_{{\text{{other}}}} = \sum \left[{log_sd}\frac{{z^2}}{{2}}\right]")
     if kinds & {"catch", "equilibrium_catch"}:
         yield r"A catch $C$ that is not met exactly has a fit $\hat C$, and a standard error $\sigma$ on the log scale."
         yield equation(r"\ell_{\text{catch}} = \sum \frac{1}{2 \sigma^2} \log^2 \frac{1.1\,C}{\hat C + 0.1\,C}")
@@ -222,9 +219,19 @@ def _likelihood(result: Result) -> Iterator[str]:
         yield equation(rf"\ell_{{\text{{recruits}}}} = \sum \left[{log_sd}\frac{{\epsilon^2}}{{2 \sigma_R^2}}\right]")
 
 
-def likelihood(page: Page, result: Result) -> None:
-    """A term for each kind of data that is fitted."""
-    explain(page, _likelihood(result))
+def likelihood(page: Page, result: Result, example: Result | None = None) -> None:
+    """A term for each kind of data that is fitted, with worked values from any `example`."""
+    kinds = {name.split()[0] for name in result.fit.components}
+    parts = [
+        r"The fit minimises the sum of the terms $\ell$ below, each times its weight $\lambda$, and of any priors."
+    ]
+    explain(page, [*parts, *_index_likelihood(result.settings)] if "index" in kinds else parts)
+    worked_values.index_residual(page, example)
+    if kinds & set(TITLES):
+        explain(page, _sample_likelihood(result))
+        worked_fits.multinomial_term(page, example)
+    if others := list(_other_likelihoods(result, kinds)):
+        explain(page, others)
 
 
 def _equilibria(result: Result) -> Iterator[str]:

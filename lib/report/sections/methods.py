@@ -1,35 +1,60 @@
 """Equations that depend on the settings. Each is printed only if the assessment uses it."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
+from lib.catch.history import catch_history
 from lib.catch_rates.standardised import Standardised
 from lib.models.state_space_production.advice import LIMIT, TRIGGER
 from lib.report.page import Page
 from lib.report.result import Result
+from lib.report.worked import worked
 
 ICES = "the International Council for the Exploration of the Sea (ICES)"
-# By rule of the catch history: its description, and its equation.
+
+
+class Filling(NamedTuple):
+    """A way of filling a gap in a catch history."""
+
+    words: str
+    formula: str
+    arithmetic: str  # in the terms of its `Example`
+
+
 GAP_FILLING = {
-    "interpolate": (
-        "Interpolation joins the catches $C_0$ and $C_1$ on either side of a gap. In a year that is a share $w$ of the "
-        "way across, the linear and log-linear forms are as follows.",
-        r"C = (1 - w)\,C_0 + w\,C_1, \qquad C = C_0^{1 - w}\,C_1^{w}",
+    "linear": Filling(
+        "Linear interpolation joins the catches $C_0$ and $C_1$ on either side of a gap. The year is a share $w$ of "
+        "the way from one to the other.",
+        r"C = (1 - w)\,C_0 + w\,C_1",
+        "(1 − {w}) × {C0} + {w} × {C1}",
     ),
-    "effort_catch_rate": (
+    "log-linear": Filling(
+        "Log-linear interpolation lets the catch change at a constant rate from $C_0$ before a gap to $C_1$ after it. "
+        "The year is a share $w$ of the way from one to the other.",
+        r"C = C_0^{1 - w}\,C_1^{w}",
+        "{C0}^(1 − {w}) × {C1}^{w}",
+    ),
+    "effort_catch_rate": Filling(
         "Where there is a catch rate $I$ but no catch, effort is held at its mean over the $n$ years $s$ with both.",
         r"C_y = I_y \times \frac{1}{n} \sum_s \frac{C_s}{I_s}",
+        "{I} × {E}",
     ),
-    "hindcast_ratio": (
-        "The catch of an early year $y$ keeps the ratio to another series $R$ of the years $s$, times a factor $f$.",
+    "hindcast_ratio": Filling(
+        "The catch of an early year $y$ is in proportion to another series $R$. Their ratio is that of the years $s$, "
+        "times a factor $f$.",
         r"C_y = f\,R_y\,\frac{\sum_s C_s}{\sum_s R_s}",
+        "{f} × {R} × {sum_C} ÷ {sum_R}",
     ),
-    "hindcast_trend": (
-        "The catch of an early year $y$ follows a fitted exponential trend, with intercept $c$ and growth rate $g$.",
-        r"C_y = e^{c + g y}",
+    "hindcast_trend": Filling(
+        "The catch of an early year $y$ follows a fitted exponential trend, with growth rate $g$. The trend passes "
+        "through $C_a$ in the first year $a$ to which it is fitted.",
+        r"C_y = C_a\,e^{g (y - a)}",
+        "{C} × exp({g} × {t})",
     ),
-    "hindcast_effort": (
+    "hindcast_effort": Filling(
         "The catch of an early year $y$ follows a proxy for effort $E$, times fishing power $P$, from a year $a$.",
         r"C_y = C_a\,\frac{E_y P_y}{E_a P_a}",
+        "{C} × {EP} ÷ {EP_a}",
     ),
 }
 FAMILIES = {
@@ -58,12 +83,26 @@ def explain(page: Page, parts: Iterable[str]) -> None:
 
 
 def gap_filling(page: Page, rule_functions: Iterable[str]) -> None:
-    """The equations of those rules of the catch history that were applied, given by their dotted names."""
-    used = {name.rpartition(".")[2] for name in rule_functions}
-    if parts := [words + equation(formula) for name, (words, formula) in GAP_FILLING.items() if name in used]:
-        explain(page, parts)
-    else:
+    """The equations of those rules of the catch history that are named, in the forms that were applied."""
+    history, used = catch_history(page.assessment), {name.rpartition(".")[2] for name in rule_functions}
+    used |= {"linear", "log-linear"} if "interpolate" in used else set()
+    examples = [
+        (name, step.basis, step.example)
+        for name, series in (history.working_series | history.sectors).items()
+        for step in series.steps
+        if step.example and step.example.equation in used
+    ]
+    if not examples:
         page.omit_section()
+    for key, filling in GAP_FILLING.items():
+        if not (own := [one for one in examples if one[2].equation == key]):
+            continue
+        # The example that shows most is one whose terms all differ.
+        name, basis, example = max(own, key=lambda one: len(set(one[2].terms.values()) - {0}))
+        explain(page, [filling.words + equation(filling.formula)])
+        where = f" in {example.region}" if example.region else ""
+        subject = f"The catch of the series “{page.assessment.names.as_typed(name)}”{where} in {example.year}"
+        worked(page, basis, subject, filling.arithmetic, example.catch, example.unit, **example.terms)
 
 
 def catch_rate_families(page: Page, every: Sequence[Standardised]) -> None:
@@ -105,10 +144,8 @@ def age_structured_likelihood(page: Page, results: Sequence[Result]) -> None:
 
 
 def _projections(result: Result) -> Iterator[str]:
-    if len(result.fit.point):
-        yield "Each replicate draws the estimated parameters from their joint sampling distribution."
     if "process_sd" in result.quantities and not result.short_term:
-        yield "The biomass then has a random process error in each step, as it does in the fit."
+        yield "The biomass has a random process error in each time step, as it does in the fit."
     elif not result.recruitment_varies and not result.short_term:
         yield "The model has no random variation in the stock's production from year to year."
     else:

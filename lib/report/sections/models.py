@@ -20,12 +20,24 @@ from lib.report.page import Page
 from lib.report.printout import advice_in_words, status_in_words
 from lib.report.result import Result
 from lib.report.sections import advice_steps, case_menu, methods, stock_plots
-from lib.report.wording import BLANK, count, estimate_in_words, in_case, number, percent, without_remedy
+from lib.report.wording import (
+    BLANK,
+    count,
+    estimate_in_words,
+    in_case,
+    number,
+    of_case,
+    percent,
+    with_common_names,
+    without_remedy,
+)
 
 SHARE_OF_UNFISHED = "Share of unfished (%)"
 SEX_NAMES = {"female": "Females", "male": "Males", "": "Unsexed"}
 RAMP_POINTS = 20
 LARGE_RESIDUAL = 3
+MILLION = 1e6
+MOST_CASES_IN_WORDS = 2
 MOST_LIVE_POINTS = 400  # of a chart of samples, beyond which its tooltips would make the page heavy
 
 
@@ -97,26 +109,42 @@ def convergence(page: Page, results: Sequence[Result]) -> None:
         }
         if not free:
             row |= {"Largest gradient": BLANK, "Positive definite": BLANK, "Verdict": "Not fitted"}
+            if not result.fit.negative_log_likelihood:  # it is compared with no data
+                row["Negative log-likelihood"] = np.nan
         rows.append(row if result.converged else row | {"Verdict": "Not determined"})
-    page.table("convergence", pd.DataFrame(rows), "Convergence of each case.", None, decimals=2)
+    caption = "Convergence of each case. At a minimum the gradient is near zero, and the Hessian is positive definite."
+    page.table("convergence", pd.DataFrame(rows), caption, None, decimals=2)
     for result in results:
         if not result.converged:
             text = (
                 f"The case “{result.title}” is not determined, because {result.reason}. It gives no biomass or yield."
             )
-            page.say(text, result.basis, "warning")
+            page.say(with_common_names(page.assessment, text), result.basis, "warning")
+
+
+def compare_cases(page: Page, results: Sequence[Result]) -> None:
+    """The state of the stock and the advice in each case, as a section that needs more than one."""
+    if len(results) < 2 or not any(result.converged for result in results):
+        page.omit_section()
     case_menu.show(page, results)
 
 
+def _estimate(value: float, se: float) -> str:
+    """One cell of the table of estimates."""
+    if abs(value) >= MILLION:
+        return f"{estimate_in_words(value / MILLION, se / MILLION, 3)} million"
+    return estimate_in_words(value, se, 3)
+
+
 def estimates(page: Page, results: Sequence[Result], name: str = "estimates") -> None:
-    """A table with a column for each case, then each one's status and any cautions."""
+    """A table with a column for each case, then the state of the stock in words, and any cautions."""
     if not results:
         page.omit_section()
         return
     tables = [result.main_estimates() for result in results]
     columns = [
         pd.Series(
-            [estimate_in_words(row.Estimate, row.SE, 3) for row in rows.itertuples()],
+            [_estimate(row.Estimate, row.SE) for row in rows.itertuples()],
             rows["Quantity"],
             name=result.title,
         )
@@ -136,9 +164,10 @@ def estimates(page: Page, results: Sequence[Result], name: str = "estimates") ->
 
     cautioned: dict[str, list[str]] = {}
     for result in results:
-        page.say(f"{in_case(result.title)} the {status_in_words(result)}.", result.basis)
+        if len(results) <= MOST_CASES_IN_WORDS or result is results[0]:
+            page.say(f"{in_case(result.title)} the {status_in_words(result)}.", result.basis)
         for caution in result.cautions:
-            cautioned.setdefault(without_remedy(caution), []).append(result.title)
+            cautioned.setdefault(with_common_names(page.assessment, without_remedy(caution)), []).append(result.title)
     for caution, titles in cautioned.items():
         who = "every case" if len(titles) == len(results) > 1 else listed(f"“{own}”" for own in titles)
         page.say(f"{caution} This applies to {who}." if len(results) > 1 else caution, tone="warning")
@@ -163,7 +192,8 @@ def index_fit(page: Page, results: Sequence[Result], lead: Result | None = None,
     caption = f"The index{f' of {only.pop()}' if only else ''} (points) and its fit (lines)."
     if error_bars:
         rows.loc[rows["is_lead"].to_numpy(), "reach"] = np.exp(Z_95 * lead.index_sd())
-        caption += f" The bars are 95% intervals, from the standard deviations of the case “{lead.title}”."
+        whose = f", from the standard deviations of {of_case(lead.title)}" if len(indexed) > 1 else ""
+        caption += f" The bars are 95% intervals{whose}."
     for shown in page.row_versions(rows.reset_index(drop=True)):
         points = shown.assign(Index=shown["index"])[["Year", "Index", "Series"]].drop_duplicates()
         if error_bars:
@@ -331,9 +361,7 @@ def yield_and_status(page: Page, result: Result | None) -> None:
     )
     lines = pd.DataFrame({across: 100 * curve["depletion"], up: curve["landed_t"], "Region": curve["region"]})
     points = pd.DataFrame({across: 100 * path["value"], up: path[up], "Region": path["region"]})
-    caption = (
-        f"{result.title}: the yield that holds {result.measure} at each level (line), and each year's catch (points)."
-    )
+    caption = f"{result.title}: the equilibrium yield at each level of {result.measure} (line), and each year's catch."
     page.figure("yield", charts.curves(lines, across, up, points, panel="Region", share_y=False), caption, result.basis)
     _against_msy(page, result)
 
@@ -420,7 +448,7 @@ def advice(page: Page, fits: Fits) -> None:
 
     text = advice_in_words(result)
     if not in_summary:
-        page.say(f"{text} These figures are for the case “{result.title}”.", basis)
+        page.say(f"{text} These figures are for {of_case(result.title)}.", basis)
         return
     with page.for_summary("advice"):
         page.say(f"{text} The calculation is in {page.ref('table', 'advice_steps')}.", basis)

@@ -107,6 +107,10 @@ def ages(page: Page, design: MonitoringDesign) -> None:
         page.record(("effective_fish_per_day", name), given.effective_fish_per_day, given.basis)
         page.record(("share_old", name), given.share_old, given.basis)
     basis, goal, confidence = _age_basis(design), f"±{settings.margin:g}", percent(settings.confidence)
+    for name, given in list(design.ages.items())[:1]:
+        subject = f"For {rows[0]['Series']}, the standard error of the logit after {needed[name]} days"
+        numbers = {"d": needed[name], "T": given.effective_fish_per_day, "p": given.share_old}
+        worked(page, given.basis, subject, "1 ÷ √({d} × {T} × {p} × (1 − {p}))", **numbers)
     chart = charts.curves(pd.concat(lines), DAYS, MARGIN, colour="Series", levels={goal: settings.margin})
     page.figure("precision", chart, f"Half the width of the share's {confidence} interval.", basis)
     caption = f"Days of sampling needed to measure the share within {goal}."

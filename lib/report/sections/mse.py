@@ -20,7 +20,7 @@ from lib.report.page import Page
 from lib.report.result import Result
 from lib.report.sections._chains import record_chains
 from lib.report.sections.models import earlier_result
-from lib.report.wording import BLANK, count, number, percent, span, title
+from lib.report.wording import BLANK, count, number, of_case, percent, span, title, with_common_names, without_remedy
 
 YIELD = "Mean yield (t)"
 HEADINGS = {
@@ -83,16 +83,16 @@ def _on_the_runs(evaluated: Evaluated) -> list[str]:
     refitted = settings.refitted_replicates or settings.replicates
     if any(plan.true_cases):
         return [
-            f"The true stocks are those of {count(len(plan.true_cases), 'operating model')}, with equal weight.",
+            f"There are {count(len(plan.true_cases), 'operating model')}, with equal weight.",
             f"Each scenario runs {refitted:,} times on each of them, for {settings.years} years.",
         ]
     sentences = [
-        f"The true stocks are those of the {title(plan.case.chapter).lower()} model ({plan.case.title}).",
+        f"The operating model is {of_case(plan.case.title)} of the {title(plan.case.chapter).lower()} model.",
         f"Each scenario runs {settings.replicates if plan.scenarios else refitted:,} times for {settings.years} years.",
     ]
     if plan.scenarios and plan.strategies:
         names = listed(f"“{titles(evaluated)[key]}”" for key in plan.strategies)
-        sentences.append(f"The refitting loop has random numbers of its own, and makes {refitted:,} runs of {names}.")
+        sentences.append(f"There are {refitted:,} runs of {names}, with random numbers of their own.")
     return sentences
 
 
@@ -131,7 +131,8 @@ def describe_and_store(page: Page, evaluated: Evaluated) -> None:
         sentences.append("Every parameter is fixed, so the risks are understated.")
     if rejected := sum(own.rejected for own in evaluated.every_draws):
         sentences.append(
-            f"{count(rejected, 'draw')} broke a bound or could not bear the past catch, and had to be left out."
+            f"A further {count(rejected, 'draw')} crossed a bound or could not support the past catch, and had to be "
+            "rejected."
         )
     if draws.posterior:
         record_chains(page, draws.posterior, basis)
@@ -144,16 +145,17 @@ def describe_and_store(page: Page, evaluated: Evaluated) -> None:
         )
         if not CHECKS_BY_KEY["rhat_max"].passes(worst):
             warnings.append(
-                "The chains fall short of the diagnostics' standard for R-hat. Raise `mse.draws` for a final run."
+                "The chains fall short of the standard for R-hat, so the risks are rough. More draws (mse.draws) would "
+                "improve them."
             )
     page.say(" ".join(sentences), basis)
 
     for chapter, name in dict.fromkeys((own.chapter, own.name) for own in plan.true_cases.values() or [plan.case]):
-        warnings += page.earlier_finding(chapter, name).cautions
+        warnings += map(without_remedy, page.earlier_finding(chapter, name).cautions)
     if unvarying := [f"“{titles(evaluated)[key]}”" for key in evaluated.steady_recruitment]:
         warnings.append(f"Recruitment does not vary in {listed(unvarying)}, so the risks are understated.")
     for warning in dict.fromkeys(warnings):
-        page.say(warning, tone="warning")
+        page.say(with_common_names(page.assessment, warning), tone="warning")
 
 
 def performance(page: Page, evaluated: Evaluated | None) -> None:
@@ -171,7 +173,9 @@ def performance(page: Page, evaluated: Evaluated | None) -> None:
     table[FINAL_LEVELS[scale]] = np.concatenate([final_levels(own) for own in evaluated.outcomes.values()])
     outcomes = evaluated.outcomes.values()
     if len(evaluated.plan.stocks) > 1:
-        table[WORST_STOCK] = [name for own in outcomes for name in _worst_names(own)]
+        table[WORST_STOCK] = [
+            with_common_names(page.assessment, name) for own in outcomes for name in _worst_names(own)
+        ]
     table["Sustainable"] = ["Yes" if passes else "No" for own in outcomes for passes in own.sustainable]
     whole = table[rows["region"] == ""].drop(columns="Region")
     limit = f"{percent(points.limit)} of unfished" if scale == DEPLETION else f"{points.limit_t:,.10g} t of"
@@ -194,10 +198,15 @@ def performance(page: Page, evaluated: Evaluated | None) -> None:
         _stock_table(page, evaluated)
     costs = [HEADINGS[measure] for measure in ("yield_variability", "risk_closure", WORST_FINAL_RISK)]
     chart = charts.trade_off(table, YIELD, costs)
-    page.figure("trade_off", chart, "What each scenario's yield costs. Lower and further right is better.", basis)
+    caption = "The trade-offs between mean yield and three measures of risk. Lower and further right is better."
+    page.figure("trade_off", chart, caption, basis, alt=_trade_off_in_words(whole, costs))
 
     tried = {key: own for key, own in evaluated.outcomes.items() if not evaluated.plan.settings[key].remedy_for}
-    on_stocks = _on_the_stocks(evaluated.outcomes, names)
+    on_stocks = with_common_names(
+        page.assessment, _on_the_stocks(evaluated.outcomes, names, page.ref("table", "risks"))
+    )
+    if basis == Basis.SIMULATED:
+        on_stocks += " The operating model rests on simulated data, so this is no assurance about a real stock."
     if not evaluated.draws.points.size or page.assessment.settings.mse.draws_from == "best-fit":
         on_stocks += " Every parameter was held fixed, so the risks are understated."
     if any(evaluated.plan.true_cases):
@@ -209,6 +218,16 @@ def performance(page: Page, evaluated: Evaluated | None) -> None:
     with page.for_summary():
         page.say(on_stocks, basis)
     page.say(_on_the_catch(tried or evaluated.outcomes), basis)
+
+
+def _trade_off_in_words(whole: pd.DataFrame, costs: list[str]) -> str:
+    """The figure for those who cannot see it, from the whole fishery's row for each scenario."""
+    sentences = [f"A chart with a point for each of {count(len(whole), 'scenario')}, and mean yield across."]
+    for heading in [YIELD, *costs]:
+        least, most = (whole.loc[end] for end in (whole[heading].idxmin(), whole[heading].idxmax()))
+        ends = dict.fromkeys(f"{number(own[heading])} in “{own['Scenario']}”" for own in (least, most))
+        sentences.append(f"{heading} is at least {' and at most '.join(ends)}.")
+    return " ".join(sentences)
 
 
 def final_levels(own: Performance) -> np.ndarray:
@@ -225,12 +244,13 @@ def _worst_names(own: Performance) -> list[str]:
 
 def _stock_table(page: Page, evaluated: Evaluated) -> None:
     rows = evaluated.stock_risks().reset_index()
+    stocks = [stock for own in evaluated.outcomes.values() for stock in own.stocks]
     table = pd.DataFrame(
         {
             "Scenario": rows["case"].map(titles(evaluated)),
-            "Stock": [str(stock) for own in evaluated.outcomes.values() for stock in own.stocks],
+            "Stock": [with_common_names(page.assessment, str(stock)) for stock in stocks],
             "Final risk (%)": 100 * rows["value"],
-            "Its SE": 100 * rows["se"],
+            "Standard error": 100 * rows["se"],
         }
     )
     page.table("stocks", table, "The final risk of each stock.", evaluated.basis, decimals=1, folded=True)
@@ -241,7 +261,7 @@ def _where(own: Performance, flags: np.ndarray) -> list[str]:
     return [region for region, flag in zip(own.regions, flags, strict=True) if flag and (region or len(flags) == 1)]
 
 
-def _on_the_stocks(outcomes: Mapping[str, Performance], names: Mapping[str, str]) -> str:
+def _on_the_stocks(outcomes: Mapping[str, Performance], names: Mapping[str, str], evidence: str) -> str:
     """Which scenarios are sustainable, and which stock is the worst in those that are not."""
     first = next(iter(outcomes.values()))
     years, several = len(first.years), len(first.stocks) > 1
@@ -277,10 +297,15 @@ def _on_the_stocks(outcomes: Mapping[str, Performance], names: Mapping[str, str]
             if worst[highest] != commonest:
                 verdict += f", but the chance is greatest for {worst[highest]} under “{names[highest]}”"
     return (
-        f"Harvest strategies were simulated for {years} years. The chance that the "
-        f"{'worst stock' if several else 'stock'} is under the limit in the last {min(measures.FINAL_YEARS, years)} is "
-        f"{verdict}. This does not test whether the target is met."
+        f"Harvest strategies were simulated for {years} years ({evidence}). The chance that the "
+        f"{'worst stock' if several else 'stock'} is under the limit in the last {min(measures.FINAL_YEARS, years)} "
+        f"years is {verdict}. This does not test whether the target is met."
     )
+
+
+def _commonest(regions: list[str]) -> list[str]:
+    """Without the regions that are named less often than another."""
+    return [region for region in regions if region in statistics.multimode(regions)]
 
 
 def _on_the_catch(outcomes: Mapping[str, Performance]) -> str:
@@ -291,10 +316,12 @@ def _on_the_catch(outcomes: Mapping[str, Performance]) -> str:
         )
 
     swinging = [region for own in outcomes.values() for region in _where(own, own.oscillates)]
-    text = f"The catch oscillates in {tally(swinging) if swinging else 'no scenario'}."
+    text = (
+        f"The catch oscillates in {tally(swinging)}." if swinging else "The catch does not oscillate in any scenario."
+    )
     if orders := [own.by_steadiness for own in outcomes.values() if own.by_steadiness]:
-        steadiest, least = (tally([order[end] for order in orders]) for end in (0, -1))
-        text += f" It is steadiest in {steadiest}, and least steady in {least}."
+        steadiest, least = (tally(_commonest([order[end] for order in orders])) for end in (0, -1))
+        text += f" It is most often steadiest in {steadiest}, and least steady in {least}."
     return text
 
 
@@ -308,9 +335,14 @@ def trajectories(page: Page, evaluated: Evaluated | None) -> None:
         (key for key in outcomes if evaluated.plan.settings[key].procedure != "constant"), next(iter(outcomes))
     )
     chart = charts.trajectories({names[key]: outcomes[key] for key in (first, *outcomes)})
-    caption = "The mean, the band that holds 90% of runs, and one run. On the website, menus choose what is shown."
-    page.figure("trajectories", chart, caption, evaluated.basis)
     own = outcomes[first]
+    mean_t = own.catch_t[:, :, 0].mean(axis=1)
+    caption = "The future of one scenario: the mean, the band that holds 90% of runs, and one run."
+    alt = (
+        f"A line chart of the whole fishery's catch in “{names[first]}”, from {own.years[0]} to {own.years[-1]}. The "
+        f"mean goes from {number(mean_t[0])} t to {number(mean_t[-1])} t. Menus choose what else is shown."
+    )
+    page.figure("trajectories", chart, caption, evaluated.basis, alt=alt)
     if len(own.regions) == 1:
         return
     paths_t = {charts.MEAN: own.catch_t.mean(axis=1), charts.ONE_RUN: own.catch_t[:, own.typical_run]}
@@ -321,7 +353,7 @@ def trajectories(page: Page, evaluated: Evaluated | None) -> None:
         if region
     )
     by_region = charts.curves(lines, "Year", "Catch (t)", colour="Line", panel="Region", share_y=False)
-    page.figure("regions", by_region, f"{names[first]}: the catch in each region.", evaluated.basis)
+    page.figure("regions", by_region, f"The catch in each region, in the scenario “{names[first]}”.", evaluated.basis)
 
 
 def remedies(page: Page, evaluated: Evaluated | None) -> None:
@@ -345,27 +377,31 @@ def remedies(page: Page, evaluated: Evaluated | None) -> None:
                 "Remedy": names[key],
                 "For": names[before],
                 "Change in variability (%)": 100 * remedy.change,
-                "Its SE": 100 * remedy.change_se,
+                "Standard error": 100 * remedy.change_se,
                 "Change in yield (%)": 100 * (new_t / old_t - 1) if old_t else np.nan,
                 "Most added risk (points)": 100 * remedy.added_risk,
                 "Works": "Yes" if remedy.works else "No",
             }
         )
-    page.table("remedies", pd.DataFrame(rows), "Remedies for a swinging catch.", basis, decimals=1)
+    page.table(
+        "remedies", pd.DataFrame(rows), "The effect of each remedy on the catch and the risk.", basis, decimals=1
+    )
     with page.for_summary():
-        page.say(_on_the_remedies(found, names), basis)
+        page.say(with_common_names(page.assessment, _on_the_remedies(found, names)), basis)
 
 
 def _on_the_remedies(found: Mapping[str, measures.Remedy], names: Mapping[str, str]) -> str:
-    sentences = []
-    if working := [f"“{names[key]}”" for key, remedy in found.items() if remedy.works]:
-        sentences.append(f"The catch is made steadier by {listed(working)}.")
+    def quoted(keys: list[str]) -> str:
+        return listed(f"“{names[key]}”" for key in keys)
+
+    working = [key for key, remedy in found.items() if remedy.works]
+    tested = f"Of {count(len(found), 'change')} tested to make the catch less variable"
+    sentences = [f"{tested}, {quoted(working) or 'none'} did so without adding to the risk."]
     for key, remedy in found.items():
         if remedy.steadies and not remedy.works:
             rise = number(100 * remedy.added_risk, decimals=1)
-            sentences.append(f"“{names[key]}” steadies the catch, but adds {rise} points of risk for {remedy.stock}.")
-    for how, is_worse in (("not steadied enough", False), ("made less steady", True)):
-        failing = [key for key, remedy in found.items() if not remedy.steadies and remedy.unsettles == is_worse]
-        if failing:
-            sentences.append(f"The catch is {how} by {listed(f'“{names[key]}”' for key in failing)}.")
+            sentences.append(f"“{names[key]}” did so, but added {rise} percentage points of risk for {remedy.stock}.")
+    for effect, is_worse in (("had too small an effect", False), ("made the catch more variable", True)):
+        if failing := [key for key, remedy in found.items() if not remedy.steadies and remedy.unsettles == is_worse]:
+            sentences.append(f"{quoted(failing)} {effect}.")
     return " ".join(sentences)

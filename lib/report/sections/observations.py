@@ -12,8 +12,9 @@ from lib.observations.measurements import DISCARDS, MEAN_SIZES, SIZE_AT_AGE
 from lib.report import charts
 from lib.report.page import Page
 from lib.report.result import Result
+from lib.report.sections import worked_fits
 from lib.report.sections.models import SEX_NAMES, series_as_typed, sex_names, with_class_axes
-from lib.report.wording import number
+from lib.report.wording import none_or, number
 
 UNSEXED, MALES = SEX_NAMES[""], SEX_NAMES["male"]
 MOST_PANELS = 8  # of residuals in one figure
@@ -49,7 +50,7 @@ def _by_year(page: Page, result: Result, kind: str, up: str) -> None:
     outside = ((rows["expected"] < rows["lower"]) | (rows["expected"] > rows["upper"])).sum()
     caption = (
         f"{result.title}: {up.lower()} as observed (points, with 95% intervals) and as fitted (open circles){only}. "
-        f"The fit is outside {outside} of the {len(rows)} intervals."
+        f"The fit is outside {none_or(outside)} of the {len(rows)} intervals."
     )
     page.figure(kind, chart, caption, result.basis)
 
@@ -129,7 +130,7 @@ def sample_means(page: Page, result: Result | None) -> None:
         outside = ((rows["observed"] - rows["expected"]).abs() > reach).sum()
         caption = (
             f"{result.title}: the mean of each year's {TITLES[kind].lower()}{only} (points, with 95% intervals) and "
-            f"its fit (lines). The fit is outside {outside} of the {len(rows)} intervals."
+            f"its fit (lines). The fit is outside {none_or(outside)} of the {len(rows)} intervals."
         )
         page.figure(f"means {kind} {axis}", chart, caption, result.basis)
 
@@ -168,6 +169,7 @@ def pearson_residuals(page: Page, result: Result | None) -> None:
         page.omit_section()
         return
     page.explain(PEARSON)
+    worked_fits.pearson_residual(page, result)
     for kind, axis, rows in _kinds(page, result, samples):
         rows = rows.assign(Panel=rows["Series"], **{axis: rows[CLASS_COLUMNS[kind]]})
         if (rows["Sex"] != UNSEXED).any():

@@ -7,7 +7,7 @@ from lib.inputs.names import listed
 from lib.report import charts
 from lib.report.page import Page
 from lib.report.stock_synthesis import OURS, THEIRS, Comparison, stored
-from lib.report.wording import number, percent, title, with_se
+from lib.report.wording import capitalised, number, percent, title, with_se
 
 SIMULATED = Basis.SIMULATED
 
@@ -33,10 +33,14 @@ def agreement(page: Page) -> Comparison:
 
 def likelihood_and_parameters(page: Page, compared: Comparison) -> None:
     rows = compared.likelihood.rename(index=title).reset_index(names="Part")
-    page.table("likelihood", rows, "Negative log-likelihood. The stored parts have six digits.", SIMULATED, decimals=4)
+    caption = f"The negative log-likelihood. {THEIRS} reports each part to six digits."
+    page.table("likelihood", rows, caption, SIMULATED, decimals=4)
     values, errors = compared.parameters
     names = values.rename(index={"unfished_recruits": "log(unfished_recruits / 1000)"}).index.rename("Parameter")
-    rows = pd.DataFrame({"Parameter": names})
+    by_key = compared.result.fit.objective.space.by_key
+    titles = [capitalised(str(by_key[key]).removeprefix("the ")) for key in values.index]
+    rows = pd.DataFrame({"Parameter": titles})
+    rows.loc[values.index == "unfished_recruits", "Parameter"] = "Log of unfished recruitment in thousands"
     for program in (OURS, THEIRS):
         rows[program] = [with_se(*pair, 5) for pair in zip(values[program], errors[program], strict=True)]
     download = values.join(errors.add_suffix(" SE")).set_axis(names).reset_index()

@@ -51,6 +51,7 @@ class Projected:
         title: The case's, or the scenario's.
         options: The frame of `Result.catch_options`.
         first_drawn: The first year whose estimate of recruitment is set aside and drawn afresh, if any is.
+        scenario: The name of the scenario, if it is one.
     """
 
     result: Result
@@ -59,6 +60,7 @@ class Projected:
     title: str
     options: pd.DataFrame
     first_drawn: int | None = None
+    scenario: str | None = None
 
 
 def _headings(status: Status, last: int | None = None) -> dict[str, str]:
@@ -138,7 +140,7 @@ def _project(
             parts = (prefix, key, f"{row['catch_t']:.10g}", row["species"], row["region"])
             reason = OVERRUN if key == "harvest_rate" else "this part of the stock has none when it is unfished"
             page.record(parts, value, basis, unit_of(key), reason=reason)
-    projected = Projected(result, outcomes, basis, heading, options, future.first_year)
+    projected = Projected(result, outcomes, basis, heading, options, future.first_year, scenario)
     _catch_options.store(page, prefix, options, basis, result)
     _describe_draws(page, projected, scenario)
     return projected
@@ -148,21 +150,26 @@ def _describe_draws(page: Page, projected: Projected, scenario: str | None) -> N
     result, outcomes = projected.result, projected.projections
     free = len(result.fit.point) - len(result.fit.verdict.loose)
     held = sum(parameter.fixed for parameter in result.fit.parameters)
-    sentences = [f"{in_case(projected.title)} every replicate has the same parameters, as none is estimated."]
     if scenario:
         sentences = [f"The scenario “{projected.title}” has the parameters of “{result.title}”."]
     elif free:
-        sentences = [f"{in_case(projected.title)} the replicates draw {count(free, 'estimated parameter')}."]
-    if held and not scenario:
-        sentences.append(f"Treating {count(held, 'fixed parameter')} as exact understates the uncertainty.")
+        drawn = f"each replicate draws the {count(free, 'estimated parameter')} from the fit's sampling distribution"
+        sentences = [f"{in_case(projected.title)} {drawn}."]
+        if outcomes.rejected:
+            sentences.append(
+                f"A further {count(outcomes.rejected, 'draw')} crossed a bound or fitted the data poorly, and had to "
+                "be rejected."
+            )
+        if held:
+            sentences.append(f"Treating {count(held, 'fixed parameter')} as exact understates the uncertainty.")
+    else:
+        sentences = [
+            f"{in_case(projected.title)} no parameter is estimated. Every replicate therefore has the same parameters, "
+            "which understates the uncertainty."
+        ]
     if loose := result.fit.verdict.loose:
         sentences.append(f"The draws hold {count(len(loose), 'parameter')} that the data do not determine.")
-    sentences.append(outcomes.recruitment)
-    if outcomes.rejected and not scenario:
-        sentences.append(
-            f"The sampling rejected {count(outcomes.rejected, 'draw')} that crossed a bound or fitted the data poorly."
-        )
-    page.say(" ".join(sentences), projected.basis)
+    page.say(" ".join([*sentences, outcomes.recruitment]), projected.basis)
     if outcomes.is_rough:
         allowed = percent(outcomes.plausible_share)
         text = (
@@ -183,13 +190,17 @@ def _for_summary(page: Page, projected: Sequence[Projected]) -> list[Projected]:
     return sorted(projected, key=lambda own: (own.result.model, own.result.case) != (lead.model, lead.case))
 
 
+def leading(page: Page, projected: Sequence[Projected]) -> Projected:
+    """The projections that the figures show: those that the summary quotes, or else the first."""
+    return (_for_summary(page, projected) or projected)[0]
+
+
 def catch_options(page: Page, projected: Sequence[Projected]) -> None:
     """Each option's effect over the next three years. The summary repeats the table of its own case."""
     if not projected:
         page.omit_section()
         return
-    quoted = _for_summary(page, projected)
-    first = (quoted or projected)[0]
+    quoted, first = _for_summary(page, projected), leading(page, projected)
     others = [own for own in projected if own is not first]
     status = first.projections.status
     # A model with a short-term forecast gives the summary a table of its own.
@@ -238,8 +249,8 @@ def decision_table(page: Page, projected: Sequence[Projected]) -> None:
     risks = f", and the chances of being under {listed(reference_levels(status))}" if status.levels else ""
     when = f"after {count(years, 'year')}" if status.scale == DEPLETION else f"in the last of {count(years, 'year')}"
     caption = (
-        f"{main.result.measure.capitalize()} {when} of each catch{risks}. A catch cannot be "
-        "taken if, in some year and region, too few fish are left for it."
+        f"{main.result.measure.capitalize()} {when} of each catch{risks}. The last column is the chance that, "
+        "in some year, too few fish are left for the whole catch to be taken."
     )
     page.table("decision", table, caption, basis, decimals=1)
 
@@ -258,12 +269,13 @@ def _constant_catch_in_words(page: Page, projected: Sequence[Projected]) -> Iter
     counted = "landed" if main.result.counts_discards else "caught"
     whose = "simulated stock" if _basis(projected) == Basis.SIMULATED else "stock"
     write = partial(chance, replicates=page.assessment.settings.projections.replicates)
-    chances = {key: span(list(rows[key]), write, " to ") for key in status.risks}
+    chances = {key: span(list(rows[key]), write, " to ") for key in _catch_options.distinct_risks(status)}
     outcome = f"the median {main.result.measure} in {last} is {span(list(rows[status.scale.key]), joint=' to ')} t"
     if chances:
         outcome = risks_in_words(chances, whose, last)
-    over = f", across {len(projected)} cases" if len(projected) > 1 else ""
-    yield f"If {catch_t:,.10g} t is {counted} every year{over}, {outcome} ({page.ref('table', 'decision')})."
+    yield f"If {catch_t:,.10g} t is {counted} every year, {outcome} ({page.ref('table', 'decision')})."
+    if len(projected) > 1:
+        yield f"These figures span {len(projected)} cases."
     if advice and any(rows[key].max() > EVEN_CHANCE for key in status.risks):
         yield (
             f"That catch is held for {count(main.projections.years, 'year')} whatever happens to the stock, whereas "
@@ -272,7 +284,7 @@ def _constant_catch_in_words(page: Page, projected: Sequence[Projected]) -> Iter
     if main.result.short_term:
         yield "The projections assume that recruitment does not fall with the spawning stock."
     if not len(main.result.fit.point):
-        yield f"The case “{main.result.title}” takes every parameter as exact, which understates the uncertainty."
+        yield f"The case “{main.title}” takes every parameter as exact, which understates the uncertainty."
     if any(own.projections.is_rough for own in projected):
         yield "The uncertainty of the fit is far from normal, so these probabilities are rough."
 
@@ -281,7 +293,7 @@ def regions(page: Page, projected: Sequence[Projected]) -> None:
     """The region or stock that fares worst under each catch, then all of them, and a sentence for the summary."""
     frames = [own.projections.by_part().assign(Case=own.title) for own in projected]
     rows = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame({"species": [], "region": []}, dtype=str)
-    rows = rows.assign(part=part_names(rows)).query("part != ''")
+    rows = rows.assign(part=part_names(rows).map(page.assessment.for_readers)).query("part != ''")
     if rows.empty:
         page.omit_section()
         return
@@ -311,17 +323,18 @@ def regions(page: Page, projected: Sequence[Projected]) -> None:
 
 
 def trajectories(page: Page, projected: Sequence[Projected]) -> None:
-    """The first case's level under each catch, and then the medians of each quantity by region."""
+    """The leading case's level under each catch, and then the medians of each quantity by region."""
     if not projected:
         page.omit_section()
         return
-    result, outcomes, basis = projected[0].result, projected[0].projections, projected[0].basis
+    shown = leading(page, projected)
+    result, outcomes, basis = shown.result, shown.projections, shown.basis
     paths = outcomes.paths().groupby("catch_t").tail(outcomes.years + PAST_YEARS_SHOWN)
     lines = pd.DataFrame({"Catch": paths["catch_t"].map("{:,.10g} t a year".format), "Year": paths["year"]})
     scale = outcomes.status.scale
     lines[[scale.axis, "lower", "upper"]] = scale.factor * paths[[scale.key, "lower", "upper"]]
     levels = {name.capitalize(): scale.factor * own for name, own in reversed(outcomes.status.levels.items())}
-    caption = f"{result.title}: the median {result.measure}, and the band that holds 95% of the replicates."
+    caption = f"{shown.title}: the median {result.measure}, and the band that holds 95% of the replicates."
     page.figure("trajectories", charts.curves(lines, "Year", scale.axis, panel="Catch", levels=levels), caption, basis)
     page.table(
         "trajectories", lines.rename(columns=str.capitalize), "The figure's values.", basis, decimals=1, folded=True
@@ -341,17 +354,17 @@ def trajectories(page: Page, projected: Sequence[Projected]) -> None:
         rows = rows[rows["quantity"] != scale.key]
         up = "Median" if scale == DEPLETION else FOLLOWED["fishing_mortality"]
         lines = rows.assign(**{up: scale.factor * rows["median"]}, Of=rows["quantity"].map(FOLLOWED))
-        chart = charts.curves(
-            lines.drop(columns=["lower", "upper"]), "Year", up, colour="Catch", panel="Of", share_y=False
-        )
-        page.figure("future", chart, f"{result.title}: medians under each yearly catch.", basis)
+        lines = lines.drop(columns=["lower", "upper"])
+        chart = charts.curves(lines, "Year", up, colour="Catch", panel="Of", share_y=False, y_title="")
+        followed = listed(title(name).lower() for name in rows["quantity"].unique())
+        page.figure("future", chart, f"{shown.title}: the median {followed} under each yearly catch.", basis)
         return
     for name, own in rows.groupby("quantity", sort=False):
         lines = own.drop(columns=["lower", "upper"]).assign(**{FOLLOWED[name]: 100 * own["median"]})
         chart = charts.curves(lines, "Year", FOLLOWED[name], colour="Catch", panel="Region")
         what = result.measure if name == "depletion" else title(name).lower()
         page.figure(
-            f"future_{name}", chart, f"{result.title}: the median {what} by region, under each yearly catch.", basis
+            f"future_{name}", chart, f"{shown.title}: the median {what} by region, under each yearly catch.", basis
         )
 
 

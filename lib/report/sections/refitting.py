@@ -15,7 +15,7 @@ from lib.report import charts
 from lib.report.charts.theme import BIOMASS_TITLES
 from lib.report.page import Page
 from lib.report.sections.mse import FINAL_LEVELS, HEADINGS, YIELD, final_levels, record_measures, titles
-from lib.report.wording import count, percent, title
+from lib.report.wording import count, of_case, percent, title
 
 ERROR = "Error (%)"
 RUNS_SHOWN = 3
@@ -24,7 +24,7 @@ MANY_FAILED = 0.1  # a share of the assessments above which the policy for a fai
 
 
 def _named(case: Case) -> str:
-    return f"the {title(case.chapter).lower()} model ({case.title})"
+    return f"{of_case(case.title)} of the {title(case.chapter).lower()} model"
 
 
 def describe(page: Page, evaluated: Evaluated | None) -> None:
@@ -33,7 +33,8 @@ def describe(page: Page, evaluated: Evaluated | None) -> None:
         page.omit_section()
         return
     names, plan = titles(evaluated), evaluated.plan
-    page.items({f"{names[key]}. {_in_words(own)}": None for key, own in plan.strategies.items()})
+    rows = [{"Scenario": names[key], "Procedure": _in_words(own)} for key, own in plan.strategies.items()]
+    page.table("procedures", pd.DataFrame(rows), "The scenarios.", None)
     for data in dict.fromkeys(_data_in_words(own) for own in plan.strategies.values() if own.rule):
         page.say(data, evaluated.basis)
 
@@ -63,7 +64,7 @@ def _in_words(strategy: Strategy) -> str:
     if (error := settings.quota_error).mean != 1:
         sentences.append(f"The catch averages {percent(error.mean)} of the quota.")
     if error.sd:
-        sentences.append(f"The log of the catch over the quota has a standard deviation of {error.sd:g}.")
+        sentences.append(f"The implementation error has a standard deviation of {error.sd:g} on the log scale.")
     if correlation := settings.recruitment_autocorrelation:
         sentences.append(f"Recruitment has an autocorrelation of {correlation:g}.")
     return " ".join(sentences)
@@ -85,7 +86,7 @@ def _data_in_words(strategy: Strategy) -> str:
     if not parts:
         return f"{model} has no recent index or samples, so its only new data are the catches."
     precision = "without any error" if strategy.settings.data.perfect else "as precise as the latest in the assessment"
-    return f"{model} is given new figures for {listed(parts)}. They are simulated, and are {precision}."
+    return f"{model} receives new data for {listed(parts)}. They are simulated, and are {precision}."
 
 
 def single_runs(page: Page, evaluated: Evaluated | None) -> None:
@@ -132,7 +133,7 @@ def assessments(page: Page, evaluated: Evaluated | None) -> None:
                     "test the policy for a failure as well as the harvest rule.",
                     tone="warning",
                 )
-    caption = "The assessments in the loop, and the median error of the last that gave advice."
+    caption = "The simulated assessments, and the median error of the last that gave advice."
     page.table("assessments", pd.DataFrame(rows), caption, basis, decimals=1)
     if errors.empty:
         return
@@ -158,7 +159,7 @@ def operating_models(page: Page, evaluated: Evaluated | None) -> None:
         page.omit_section()
         return
     names, basis, cases, rows = titles(evaluated), evaluated.basis, evaluated.plan.true_cases, []
-    page.items({f"{title(name)} is {_named(case)}.": case.basis for name, case in cases.items()})
+    page.items({f"“{title(name)}” is {_named(case)}.": case.basis for name, case in cases.items()})
     for key, tested in evaluated.tested.items():
         for name, own in tested.performances.items():
             record_measures(page, key, own, basis, name)
@@ -170,7 +171,9 @@ def operating_models(page: Page, evaluated: Evaluated | None) -> None:
     if (failing := table[table["Sustainable"] == "No"]).empty:
         page.say("Every scenario is sustainable under every operating model.", basis)
         return
-    pairs = (f"“{row['Scenario']}” under {row['Operating model']} ({row[risk]:.0f}%)" for _, row in failing.iterrows())
+    pairs = (
+        f"“{own['Scenario']}” under “{own['Operating model']}” ({own[risk]:.0f}%)" for _, own in failing.iterrows()
+    )
     with page.for_summary():
         page.say(f"With the operating models taken one by one, the final risk is too high for {listed(pairs)}.", basis)
 

@@ -13,6 +13,7 @@ from lib.report.reproduction import RESULT_KEYS, compare, in_words
 from lib.report.wording import count, decimals_in, listed, number
 
 YEARLY_KEY = re.compile(r"(.+)\.(\d{4})")
+PLACE = re.compile(r"(Table|Figure|Section|Equation|Appendix)s? ")  # in the original report
 FEWEST_YEARS = 3  # of a recomputed series that is worth drawing
 
 
@@ -47,19 +48,22 @@ def _table(page: Page, compared: pd.DataFrame) -> None:
     rows = []
     for row in compared.itertuples():
         decimals = decimals_in(row.published, row.tolerance)
+        # A difference that rounds to the tolerance would not show which side of it the result is on.
+        finer = decimals + (number(abs(row.difference), decimals=decimals) == number(row.tolerance, decimals=decimals))
+        finer = finer if row.tolerance else decimals
         rows.append(
             {
                 "Quantity": f"{row.quantity} [{notes.index(row.note) + 1}]" if row.note else row.quantity,
-                "Source": row.source,
+                "Source": f"Their {row.source[:1].lower()}{row.source[1:]}" if PLACE.match(row.source) else row.source,
                 "Published": number(row.published, decimals=decimals),
-                "Recomputed": number(row.recomputed, decimals=decimals),
-                "Difference": number(row.difference, decimals=decimals),
+                "Recomputed": number(row.recomputed, decimals=finer),
+                "Difference": number(row.difference, decimals=finer),
                 "Tolerance": f"{row.tolerance:g}",
                 "Basis": row.basis,
                 "Verdict": row.verdict,
             }
         )
-    caption = "Published figures beside the recomputed results."
+    caption = "The original authors' figures beside the recomputed results."
     page.table("comparison", pd.DataFrame(rows), caption, None, download=compared)
     for n, note in enumerate(notes, 1):
         page.say(f"[{n}] {note}")
@@ -93,7 +97,7 @@ def _overlays(page: Page, compared: pd.DataFrame, results: Mapping[str, Mapping[
         page.figure(f"overlay {series}", chart, caption, weakest(*map(Basis, lines["basis"])))
 
     sized = compared[(compared["published"] > 0) & compared["recomputed"].notna()]
-    if len(sized) >= FEWEST_YEARS:
+    if sized["published"].nunique() >= FEWEST_YEARS:
         across, up = "Published figure", "Recomputed (% of published)"
         points = pd.DataFrame({across: sized["published"], up: 100 * sized["recomputed"] / sized["published"]})
         chart = charts.curves(

@@ -12,6 +12,7 @@ from lib.catch_rates.design import YEAR
 from lib.catch_rates.index import OVERALL
 from lib.catch_rates.standardised import DAMPED, NOT_CONVERGED, Standardised
 from lib.estimation.fitting import Z_95
+from lib.inputs.tables.units import unit_of
 from lib.report import charts
 from lib.report.page import Page
 from lib.report.sections._series import (
@@ -20,14 +21,17 @@ from lib.report.sections._series import (
     of_series,
     series_figure,
     series_table,
+    term_in_words,
     warn_of_index,
     with_breaks,
 )
 from lib.report.sections.headlines import has_model, headline
 from lib.report.wording import count, listed, number, p_value, percent
+from lib.report.worked import worked
 
 OVERDISPERSED = 1.5
 STRONG_INFLUENCE = 0.1
+PARTS = {"presence": "Any catch", "size": "Catch above zero"}
 
 
 def records(page: Page, series: Standardised) -> None:
@@ -37,13 +41,15 @@ def records(page: Page, series: Standardised) -> None:
     zeros = (rows[series.settings.response] == 0).mean()
     for shown in page.versions(series, series.public):
         steps = shown.records.steps
-        series_table(page, series, "records", steps, "The records that each step of the preparation drops.", basis)
-        read = count(steps["Left"].iloc[0], "record")
-        page.say(
-            of_series(series, f"The model fits {len(rows):,} of {read}; {percent(zeros)} are zero catches."), basis
-        )
+        steps = steps.assign(Step=steps["Step"].map(term_in_words))
+        text = "The records that each step of the preparation drops."
+        series_table(page, series, "records", steps, text, basis, folded=len(steps) == 1)
+        read = steps["Left"].iloc[0]
+        used = f"{'all' if len(rows) == read else f'{len(rows):,} of the'} {count(read, 'record')}"
+        page.say(of_series(series, f"The model is fitted to {used}, of which {percent(zeros)} have no catch."), basis)
         for note in shown.notes:
-            page.say(note, tone="warning")
+            if not note.endswith(DAMPED):  # that one stands with the index
+                page.say(note, tone="warning")
 
 
 def model(page: Page, series: Standardised) -> None:
@@ -51,12 +57,13 @@ def model(page: Page, series: Standardised) -> None:
     terms = ["year by region" if series.settings.by_region else "year"]
     for term in series.model.size.design.terms[1:-1]:
         terms.append(f"{term.name} (random)" if term.random else term.name)
-    subject = f"The model of {series.name}" if series.name else "The model"
     family = {
-        "two-part": f"two-part, binomial and {series.settings.positive_family}",
+        "two-part": f"in two parts, binomial and {series.settings.positive_family}",
+        "quasi-poisson": "quasi-Poisson",
+        "poisson": "Poisson",
         "log-plus-one": "normal in log(catch + 1)",
     }.get(series.settings.family, series.settings.family)
-    page.say(f"{subject} is {family}, with terms for {listed(terms)}.")
+    page.say(of_series(series, f"The model is {family}, with terms for {listed(map(term_in_words, terms))}."))
     if series.model.converged:
         _term_tests(page, series)
         _variances(page, series)
@@ -66,7 +73,7 @@ def model(page: Page, series: Standardised) -> None:
 def _by_part(page: Page, series: Standardised, name: str, frame: pd.DataFrame, text: str) -> None:
     """A table whose column Part is needed only for a two-part model."""
     if len(frame):
-        shown = frame if series.model.presence else frame.drop(columns="Part")
+        shown = frame.replace({"Part": PARTS}) if series.model.presence else frame.drop(columns="Part")
         series_table(page, series, name, shown, text, series.table.basis)
 
 
@@ -79,7 +86,7 @@ def _term_tests(page: Page, series: Standardised) -> None:
         if shown.whole:
             # With the other years' catch rates, its F could be solved for a missing one.
             rows, text = tests[tests["Term"] != YEAR], f"{text} The test of year is withheld."
-        _by_part(page, series, "tests", rows, text)
+        _by_part(page, series, "tests", rows.assign(Term=rows["Term"].map(term_in_words)), text)
 
 
 def _variances(page: Page, series: Standardised) -> None:
@@ -128,6 +135,7 @@ def index(page: Page, series: Standardised) -> None:
             warn_of_index(page, series, DAMPED)
         if len(rows):
             _index_table(page, shown, rows)
+            _worked_index(page, shown, rows)
 
 
 def _what_is_withheld(series: Standardised) -> str:
@@ -202,13 +210,28 @@ def _index_table(page: Page, series: Standardised, rows: pd.DataFrame) -> None:
     settings = series.settings
     if not settings.by_region:
         frame = frame.drop(columns="Region")
-    per = f"unit of {settings.effort}" if settings.effort else "record"
-    response = f"{settings.response} + 1" if settings.family == "log-plus-one" else settings.response
-    rate = f"{response} per {per}".replace("_", " ")
-    text = f"The index, and the predicted catch rate ({rate}) before any fishing power."
+    unit = own.suffix if (own := unit_of(settings.response)) else term_in_words(settings.response)
+    per = f"unit of {term_in_words(settings.effort)}" if settings.effort else "record"
+    rate = f"{unit}{' + 1' if settings.family == 'log-plus-one' else ''} per {per}"
+    text = f"The index, and the predicted catch rate before any fishing power, in {rate}."
     if series.whole:
         text += " Years and regions with too few fishers are withheld."
     series_table(page, series, "index", frame, text, series.basis)
+
+
+def _worked_index(page: Page, series: Standardised, rows: pd.DataFrame) -> None:
+    """The last year's index in the first region, from the catch rates of the table."""
+    if (rows := rows.dropna(subset="catch_rate")).empty:
+        return
+    rows = rows[rows["region"] == rows["region"].iloc[0]]
+    power, last = series.fishing_power(rows["year"].to_numpy()), rows.iloc[-1]
+    numbers = {"U": last["catch_rate"], "P": power[-1], "mean": np.mean(rows["catch_rate"] / power)}
+    where = "".join([f" of “{series.name}”" if series.name else "", f" in {last['region']}" if last["region"] else ""])
+    subject, arithmetic = f"With the mean catch rate as the divisor, the index{where} in {last['year']}", "{U} ÷ {mean}"
+    if series.settings.fishing_power:
+        subject = f"With fishing power and then the mean adjusted rate as divisors, the index{where} in {last['year']}"
+        arithmetic = "{U} ÷ {P} ÷ {mean}"
+    worked(page, series.basis, subject, arithmetic, last["index"], **numbers)
 
 
 def use_of_index(page: Page) -> None:
@@ -245,15 +268,16 @@ def _influence_by_year(page: Page, series: Standardised, by_year: pd.DataFrame) 
     basis = series.table.basis
     lines = by_year.rename_axis("Year").melt(var_name="Term", value_name="Influence", ignore_index=False)
     lines = with_breaks(series, lines.reset_index(), "Term")
-    chart = charts.curves(lines, "Year", "Influence", colour="Term", levels={"": 1})
+    chart = charts.curves(lines, "Year", "Influence", colour="Term", levels={"": 1}, from_zero=False)
     of = "catches above zero" if series.model.presence else "catch rate"
-    text = f"The influence of each term. A value above 1 raised that year's nominal {of}."
+    what = "each term" if len(by_year.columns) > 1 else term_in_words(by_year.columns[0])
+    text = f"The influence of {what}. A value above 1 raised that year's nominal {of}."
     series_figure(page, series, "influence", chart, text, basis)
     overall = np.expm1(np.log(by_year).abs().mean())
     for term, value in overall.items():
         page.record((series.name, "influence", term), value, basis)
-    text = f"The most influential term is {overall.idxmax()}, which changes the index by {percent(overall.max())}"
-    page.say(of_series(series, f"{text} on average."), basis)
+    text = f"The most influential term is {term_in_words(overall.idxmax())}, which changes the index by"
+    page.say(of_series(series, f"{text} {percent(overall.max())} on average."), basis)
     for term in series.settings.random:
         if overall[term] > STRONG_INFLUENCE:
             text = (
@@ -271,7 +295,7 @@ def residuals(page: Page, series: Standardised) -> None:
             page.say(of_series(series, "The residuals are withheld."))
             continue
         values = rows["residual"]
-        groups = {"Year": rows["year"], "Tenth of the fitted values": np.ceil(10 * rows["fitted"].rank(pct=True))}
+        groups = {"Year": rows["year"], "Decile of the fitted values": np.ceil(10 * rows["fitted"].rank(pct=True))}
         for across, group in groups.items():
             spread = values.groupby(group).quantile([0.025, 0.5, 0.975]).unstack()
             lines = spread.set_axis(["lower", "Residual", "upper"], axis=1).rename_axis(across).reset_index()

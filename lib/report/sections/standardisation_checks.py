@@ -18,10 +18,12 @@ from lib.report.sections._series import (
     of_series,
     series_figure,
     series_table,
+    term_in_words,
     warn_of_index,
     with_breaks,
 )
 from lib.report.wording import count, listed, number, p_value, percent, year_ranges
+from lib.report.worked import worked
 
 QUANTILES = np.array([0.005, *np.arange(1, 40) / 40, 0.995])
 CLEAR_DIFFERENCE = 2  # in log-likelihood, between two models with as many parameters
@@ -52,7 +54,7 @@ def _associations(page: Page, series: Standardised) -> None:
         "days": "Days",
         "catch": f"Its catch ({unit})",
         "target_catch": f"Target catch ({unit})",
-        "target_per_day": f"Target a day ({unit})",
+        "target_per_day": f"Target per day ({unit})",
     }
     for shown in page.versions(series, series.public):
         if (rows := shown.associations()).empty:
@@ -62,7 +64,7 @@ def _associations(page: Page, series: Standardised) -> None:
             page.record((series.name, "target_per_day", row.species), row.target_per_day, basis, unit)
         frame = rows.rename(columns=headings)
         frame["Gives zero catches"] = rows["species"].map(slug).map(uses).fillna("No")
-        text = f"The catch of {species.target} on the fisher-days with a catch of each species."
+        text = f"The catch of the target, “{species.target}”, on the fisher-days with a catch of each species."
         series_table(page, series, "associated", frame, f"{text} A species with too few fishers is left out.", basis)
 
 
@@ -77,11 +79,14 @@ def _selection(page: Page, series: Standardised) -> None:
     for is_kept, tests in ((False, chosen.dropped), (True, chosen.kept)):
         for step, (term, p) in enumerate(tests.items(), 1):
             page.record((series.name, "term_kept", term), is_kept, basis)
-            rows.append({"Term": term, "Test": p_value(p), "Outcome": "Kept" if is_kept else f"Dropped at step {step}"})
+            outcome = "Kept" if is_kept else f"Dropped at step {step}"
+            rows.append({"Term": term_in_words(term), "Test": p_value(p), "Outcome": outcome})
     if rows:
         text = f"The stepwise choice of terms. A term stays if p is under {series.settings.stepwise.p_value:g}."
         series_table(page, series, "stepwise", pd.DataFrame(rows), text, basis)
-    page.say(of_series(series, f"The search dropped {listed(chosen.dropped) or 'no term'}."), basis)
+    page.say(
+        of_series(series, f"The selection dropped {listed(map(term_in_words, chosen.dropped)) or 'no term'}."), basis
+    )
 
 
 def fishing_power(page: Page, fitted: list[Standardised]) -> None:
@@ -114,6 +119,9 @@ def _power(page: Page, series: Standardised) -> None:
             f" Fishing power goes on at {percent(settings.continued_share)} of that until {settings.continued_until}."
         )
     page.say(of_series(series, text), basis)
+    first, last = min(settings.years), max(settings.years)
+    (at_last,) = series.fishing_power(np.array([last]))
+    worked(page, basis, f"Fishing power in {last}", "exp({g} × {t})", at_last, g=trend.slope, t=last - first)
     if rise < 0:
         text = "A fall in the catch rate of all species is taken as lost fishing power, which raises the later index."
         page.say(of_series(series, f"{text} It may well be a fall in the stocks."), tone="warning")
@@ -129,8 +137,9 @@ def _interaction(page: Page, series: Standardised) -> None:
     assert found
     page.record((series.name, "interaction_mean_deviance"), found.value, basis)
     text = (
-        f"The interaction {series.settings.cv_from_interaction} has a mean deviance of {number(found.value)} on "
-        f"{found.degrees_of_freedom:,} degrees of freedom, against a dispersion of {number(found.dispersion)}. "
+        f"The interaction {term_in_words(str(series.settings.cv_from_interaction))} has a mean deviance of "
+        f"{number(found.value)} on {found.degrees_of_freedom:,} degrees of freedom, against a dispersion of "
+        f"{number(found.dispersion)}. "
     )
     if found.variance_factor > 1:
         text += f"The index's standard errors are therefore {number(np.sqrt(found.variance_factor))} times as large."

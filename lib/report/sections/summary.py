@@ -33,6 +33,7 @@ from lib.report.wording import (
     reference_level,
     span,
     title,
+    with_common_names,
     without_remedy,
 )
 
@@ -268,7 +269,7 @@ def trust(page: Page, gathered: Gathered, warnings: Sequence[str] = ()) -> None:
     """The checks that failed, and every caution about the leading case. `warnings` are those about the inputs."""
     lead, stock, blocks = gathered.lead, gathered.stock, gathered.about("trust")
     for warning in warnings:
-        page.say(f"warning: {warning}", tone="warning")
+        page.say(f"Warning: {warning}", tone="warning")
     if lead is None or stock is None:
         _repeat(page, blocks)
         if not (blocks or warnings):
@@ -287,7 +288,7 @@ def trust(page: Page, gathered: Gathered, warnings: Sequence[str] = ()) -> None:
     if "diagnostics" not in page.assessment.chapters:
         doubts.append("No diagnostic checks were run on this assessment.")
     if doubts := [*doubts, *map(without_remedy, lead.cautions)]:
-        page.say(" ".join(doubts), tone="warning")
+        page.say(with_common_names(page.assessment, " ".join(doubts)), tone="warning")
     _repeat(page, blocks)
 
 
@@ -369,6 +370,8 @@ def _reference_points(lead: Finding, points: ReferencePoints) -> str:
     if isinstance(stock := lead.stock, Stock):
         if not points.target and not (stock.msy and stock.msy.depletion >= points.limit):
             target = f"a target of {percent(Status.of(stock, points).levels['target'])}"
+            if stock.msy:
+                target += ", since the biomass that gives MSY is below the limit"
         measure = measure if measure in stock.measure else stock.measure
     return f"A limit of {level(points.limit)} of unfished {measure}, and {target}"
 

@@ -16,7 +16,7 @@ from lib.report.worked import worked
 BEVERTON_HOLT = "{R0} × {k} × {E} ÷ (1 + ({k} − 1) × {E}) × exp({e})"
 
 
-def _if_determined(section: Callable[[Page, Result], None]) -> Callable[[Page, Result | None], None]:
+def if_determined(section: Callable[[Page, Result], None]) -> Callable[[Page, Result | None], None]:
     """There is no worked value without a converged fit, or where the data do not determine one of its numbers."""
 
     @functools.wraps(section)
@@ -38,7 +38,7 @@ def _where(result: Result, unit: int) -> str:
     return f" for {result.units[unit]}" if len(result.units) > 1 else ""
 
 
-@_if_determined
+@if_determined
 def production(page: Page, result: Result) -> None:
     """A year's change in the biomass of the region with the greatest catch."""
     year, stock = _last_fished(result), result.run.dynamics
@@ -48,21 +48,25 @@ def production(page: Page, result: Result) -> None:
     arithmetic = "{B} + {r} ÷ {p} × {B} × (1 − ({B} ÷ {K})^{p}) − {C}"
     if result.settings.form == "fox":
         arithmetic = "{B} + {r} × {B} × ln({K} ÷ {B}) − {C}"
+    elif result.settings.form == "schaefer":
+        arithmetic = "{B} + {r} × {B} × (1 − {B} ÷ {K}) − {C}"
     subject, end_t = f"The biomass{_where(result, at)} at the end of {year}", (stock.k_t * happened.end)[at]
     worked(page, result.basis, subject, arithmetic, end_t, "t", p=stock.shape, **numbers)
 
 
-@_if_determined
+@if_determined
 def production_msy(page: Page, result: Result) -> None:
     """MSY from r, K and the shape."""
     arithmetic = "{r} ÷ (1 + {p}) × {K} × (1 + {p})^(−1 ÷ {p})"
     if result.settings.form == "fox":
         arithmetic = "{r} × {K} × exp(−1)"
+    elif result.settings.form == "schaefer":
+        arithmetic = "{r} ÷ 2 × {K} ÷ 2"
     numbers = {"r": result.value("r"), "K": result.value("k_t"), "p": result.run.dynamics.shape}
     worked(page, result.basis, "MSY", arithmetic, result.value("msy_t"), "t a year", **numbers)
 
 
-@_if_determined
+@if_determined
 def index_residual(page: Page, result: Result) -> None:
     """The latest index value that may be published, against its fit."""
     rows = result.index().assign(sd=result.index_sd())
@@ -75,7 +79,7 @@ def index_residual(page: Page, result: Result) -> None:
     worked(page, result.basis, subject, "ln({I} ÷ {fit}) ÷ {sd}", None, "standard deviations", **numbers)
 
 
-@_if_determined
+@if_determined
 def continuous_growth(page: Page, result: Result) -> None:
     """The state-space production model's rate of growth at the latest biomass."""
     numbers = {"r": result.value("r"), "n": result.value("shape_n"), "b": result.value("depletion")}
@@ -83,7 +87,7 @@ def continuous_growth(page: Page, result: Result) -> None:
     worked(page, result.basis, subject, "{r} ÷ ({n} − 1) × (1 − {b}^({n} − 1))", None, "a year", **numbers)
 
 
-@_if_determined
+@if_determined
 def stochastic_msy(page: Page, result: Result) -> None:
     """MSY with process error, from the reference points without it."""
     numbers = {
@@ -96,7 +100,7 @@ def stochastic_msy(page: Page, result: Result) -> None:
     worked(page, result.basis, "MSY", arithmetic, result.value("msy_t"), "t a year", **numbers)
 
 
-@_if_determined
+@if_determined
 def harvest_rate(page: Page, result: Result) -> None:
     """The greatest catch of any fleet and unit in the last year, over the biomass that it could be taken from."""
     year = _last_fished(result)
@@ -108,7 +112,7 @@ def harvest_rate(page: Page, result: Result) -> None:
     worked(page, result.basis, subject, "{C} ÷ {B}", happened.rate[fleet, unit], **numbers)
 
 
-@_if_determined
+@if_determined
 def pulse_survival(page: Page, result: Result) -> None:
     """The survivors of the age that supplies the most fish to the last year's greatest catch."""
     year = _last_fished(result)
@@ -126,7 +130,7 @@ def pulse_survival(page: Page, result: Result) -> None:
     worked(page, result.basis, subject, arithmetic, happened.survivors[age, 0, unit], **numbers)
 
 
-@_if_determined
+@if_determined
 def recruits(page: Page, result: Result) -> None:
     """The largest unit's last year class that deviates from the curve, or else its last."""
     if (rows := result.spawners_and_recruits()).empty:
@@ -140,7 +144,7 @@ def recruits(page: Page, result: Result) -> None:
     worked(page, result.basis, subject, BEVERTON_HOLT, fish, "fish", e=np.log(row["strength"]), **numbers)
 
 
-@_if_determined
+@if_determined
 def individual_growth(page: Page, result: Result) -> None:
     """The length at age one of a fish whose length at age zero and asymptote are the means."""
     numbers = {"K": result.value("k_per_year"), "Linf": result.value("asymptote_cm")}
@@ -149,7 +153,7 @@ def individual_growth(page: Page, result: Result) -> None:
     worked(page, result.basis, "The mean length at age 1", arithmetic, None, "cm", L0=first_cm, **numbers)
 
 
-@_if_determined
+@if_determined
 def integrated_catch(page: Page, result: Result) -> None:
     """What the fleet with the greatest landings takes from its main age and sex in the last year."""
     year = _last_fished(result)
@@ -170,7 +174,7 @@ def integrated_catch(page: Page, result: Result) -> None:
     worked(page, result.basis, subject, arithmetic, landed_t[age, sex], "t", **numbers)
 
 
-@_if_determined
+@if_determined
 def integrated_recruits(page: Page, result: Result) -> None:
     """The last year's recruits, as the curve times the multiplier that holds any deviation, adjustment and regime."""
     year = int(result.frame("recruits")["year"].iloc[-1])
@@ -187,7 +191,7 @@ def integrated_recruits(page: Page, result: Result) -> None:
     worked(page, result.basis, subject, arithmetic, result.value("recruits"), "fish", **numbers)
 
 
-@_if_determined
+@if_determined
 def equilibrium_recruits(page: Page, result: Result) -> None:
     """Recruitment at MSY, from the spawning potential ratio there."""
     numbers = {"R0": result.value("unfished_recruits"), "h": result.value("steepness"), "phi": result.value("msy_spr")}
@@ -203,7 +207,7 @@ def _main_age(result: Result) -> tuple[int, int, int]:
     return year, known.ages[position], position
 
 
-@_if_determined
+@if_determined
 def catch_at_age(page: Page, result: Result) -> None:
     """The catch equation and the spawning biomass, for one age in the last year with a catch."""
     states, (year, age, position) = result.run.dynamics.states, _main_age(result)

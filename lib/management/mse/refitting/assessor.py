@@ -16,7 +16,7 @@ from lib.management.mse.refitting.advice import ESTIMATES, FIRST_HARVEST, IS_POS
 from lib.management.mse.refitting.design import Design, LaterData
 from lib.models.cases import Case
 from lib.models.protocol import Model, values_at
-from lib.models.result import FittedCase, fit_case
+from lib.models.result import fit_case, problem_of
 from lib.models.state_space import StateSpaceModel
 
 SAME_RECORD = 1e-9  # the relative difference between a record and its model that is only rounding
@@ -120,7 +120,7 @@ class Assessor:
 
     def _advice(self, record: Record, fitted: Fit) -> Advice:
         """There is none unless the fit has converged, the rule can be met, and no loose parameter moves the catch."""
-        if FittedCase(Case(self.case.chapter, self.case.name, record.model), fitted).problem:
+        if problem_of(record.model, fitted):
             return Advice(None)
         found, shape = record.program.value(fitted.inputs), (self.rule.years, *record.model.landings.usual_t.shape)
         if found[IS_POSSIBLE] < 1 or not np.isfinite(found).all():
