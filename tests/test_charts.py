@@ -134,3 +134,21 @@ def test_the_labels_of_close_levels_stand_apart_beside_the_plot():
     (target_x, target_y), (limit_x, limit_y) = np.array(labels, float)
     assert min(target_x, limit_x) > right
     assert limit_y - target_y > 11
+
+
+def words(chart):
+    return re.findall(r">([^<>]+)</text>", charts.to_svg(chart))
+
+
+def test_the_vertical_title_can_be_changed_or_left_out():
+    def titled(title):
+        return set(words(charts.curves(ROWS, "Year", Y, panel="Area", levels={"Limit": 2}, y_title=title)))
+
+    assert titled(None) - titled("") == {Y}
+    assert titled("Mass") - titled("") == {"Mass"}
+    assert titled("") <= titled(None)
+
+
+def test_a_lone_panel_is_named_unless_it_is_the_whole():
+    assert "N" in words(charts.curves(ROWS[:3], "Year", Y, panel="Area"))
+    assert "Overall" not in words(charts.curves(ROWS[:3].assign(Area="Overall"), "Year", Y, panel="Area"))

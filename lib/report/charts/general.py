@@ -46,6 +46,7 @@ def curves(
     error_bars: bool = False,
     from_zero: bool = True,
     share_x: bool = True,
+    y_title: str | None = None,
 ) -> LayerChart | FacetChart:
     """Lines, observations as points, or both. A line breaks where its value is blank.
 
@@ -66,6 +67,7 @@ def curves(
         error_bars: Whether points that have `lower` and `upper` get a bar between them.
         from_zero: Whether the vertical axis takes in zero.
         share_x: Whether all panels have the same horizontal scale.
+        y_title: The vertical axis's title, if it is not `y`. Leave it empty where each panel names its own quantity.
     """
     fields = {"x": x, "y": y, "group": colour, "panel": panel}
     lone = None if lines is None or marked else _lone_values(lines, x, [colour, panel])
@@ -73,8 +75,9 @@ def curves(
     groups = _groups(rows)
     across = x_axis("x", x, type="log", nice=False) if log_x else x_axis("x", x, **FITTED_SCALE)
     scale = {} if from_zero else {"zero": False}
-    position: dict[str, Any] = {"x": across, "y": y_axis("y", y, **scale, **_limited(rows["y"], y_limit))}
-    interval: dict[str, Any] = {"x": across, "y": y_axis("lower", y, **scale), "y2": alt.Y2(field="upper")}
+    upward = y if y_title is None else y_title
+    position: dict[str, Any] = {"x": across, "y": y_axis("y", upward, **scale, **_limited(rows["y"], y_limit))}
+    interval: dict[str, Any] = {"x": across, "y": y_axis("lower", upward, **scale), "y2": alt.Y2(field="upper")}
     coloured = colours(groups, symbolType="stroke", symbolSize=500, symbolStrokeWidth=2, symbolOpacity=1)
     clip = bool(y_limit)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from altair.utils.schemapi import debug_mode
 
 from lib.report.charts.rendering import Specification, specification, themed, to_svg
-from lib.report.charts.theme import COLOURS, HEIGHT, PANEL_COLUMNS, WIDTH
+from lib.report.charts.theme import COLOURS, HEIGHT, PANEL_COLUMNS, UNTITLED_PANELS, WIDTH
 
 # The title of the caller's column for each field of a chart, or None if the chart does without that field.
 Fields = Mapping[str, str | None]
@@ -81,8 +81,8 @@ def x_axis(field: str, title: str, **scale: Any) -> alt.X:
 
 
 def y_axis(field: str, title: str, **scale: Any) -> alt.Y:
-    """A vertical axis of numbers."""
-    return alt.Y(field=field, type="quantitative", title=title, scale=alt.Scale(**scale))
+    """A vertical axis of numbers. An empty title takes no room."""
+    return alt.Y(field=field, type="quantitative", title=title or None, scale=alt.Scale(**scale))
 
 
 def tooltips(fields: Fields) -> list[alt.Tooltip]:
@@ -137,7 +137,10 @@ def assemble(
     """The layers over the rows: in one plot, or in a grid of them if the rows name several panels."""
     panels = panels_of(rows)
     if len(panels) < 2:
-        return LayerChart(data=inline(rows), layer=layers, width=width, height=height)
+        chart = LayerChart(data=inline(rows), layer=layers, width=width, height=height)
+        if panels and str(panels[0]).strip() not in UNTITLED_PANELS:
+            chart.title = alt.Title(str(panels[0]), fontSize=12)
+        return chart
     columns = columns_for(panels)
     plot = alt.LayerChart(layer=layers, width=width // columns - (12 if share_y else 44), height=panel_height(panels))
     resolve = alt.Resolve(scale=alt.ScaleResolveMap(y="shared" if share_y else "independent"))

@@ -23,5 +23,6 @@ THEME = {
 }
 
 WHOLE_FISHERY = "Whole fishery"
+UNTITLED_PANELS = ("", "Overall", "Whole stock", WHOLE_FISHERY)  # as a lone panel's title, these would say nothing
 MEAN, ONE_RUN = "Mean", "A typical run"
 BIOMASS_TITLES = {"depletion": "Biomass (% of unfished)", "spawning_biomass_t": "Spawning biomass (t)"}  # by scale
