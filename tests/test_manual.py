@@ -1,9 +1,10 @@
 """The manual: its examples run as they are printed, its links resolve, and its reference explains every setting."""
 
 import re
+import shutil
 import textwrap
 
-import manual_tables as given
+import manual_tables
 import pytest
 from conftest import ROOT
 
@@ -16,33 +17,39 @@ from lib.publish.schema_docs import anchor, table_meanings
 from lib.publish.setting_places import SHARED, places
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 CODE_BLOCK = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 CONVERGED = "The fit has converged"
-# For each page, what writes the reader's files, and words that its example must print.
+# For each page, words that its example must print.
 EXAMPLES = {
-    "own-stock": (given.nothing, CONVERGED),
-    "from-ss3": (given.ss3_files, "log-likelihood is 934.78"),
-    "from-lowestoft": (given.lowestoft_files, "recommended harvest"),
-    "from-python": (given.nothing, "MSY"),
-    "biology": (given.sampled_stock, "linf_mm"),
-    "catch-history": (given.catches_with_gaps, "recreational"),
-    "standardisation": (given.logbook, "2020"),
-    "surplus-production": (given.from_new, CONVERGED),
-    "state-space-production": (given.from_new, CONVERGED),
-    "age-structured": (given.sampled_stock, CONVERGED),
-    "integrated": (given.sampled_stock, "recommended harvest"),
-    "growth-variation": (given.sampled_stock, CONVERGED),
-    "multi-stock": (given.two_regions, CONVERGED),
-    "catch-at-age": (given.stock_by_age, "recommended harvest"),
-    "catch-curve": (given.sampled_stock, "2020"),
-    "per-recruit": (given.write_tables, "f_spr40"),
-    "effort-mortality": (given.bundled_surveys, "Flagfish"),
-    "monitoring": (given.write_tables, "line"),
-    "ensemble": (given.from_new, "2026"),
-    "projections": (given.from_new, "stepped_down"),
-    "mse": (given.from_new, "advice"),
-    "diagnostics": (given.from_new, "Pass"),
+    "own-stock": CONVERGED,
+    "from-ss3": "log-likelihood is 934.78",
+    "from-lowestoft": "recommended harvest",
+    "from-python": "MSY",
+    "biology": "linf_mm",
+    "catch-history": "recreational",
+    "standardisation": "2020",
+    "surplus-production": CONVERGED,
+    "state-space-production": CONVERGED,
+    "age-structured": CONVERGED,
+    "integrated": "recommended harvest",
+    "growth-variation": CONVERGED,
+    "multi-stock": CONVERGED,
+    "catch-at-age": "recommended harvest",
+    "catch-curve": "2020",
+    "per-recruit": "f_spr40",
+    "effort-mortality": "Flagfish",
+    "monitoring": "line",
+    "ensemble": "2021",
+    "projections": "stepped_down",
+    "mse": "advice",
+    "diagnostics": "Pass",
+}
+# The folders that a page may tell its reader to copy, and the name that it then gives each copy.
+COPIES = {
+    "README.md#running-the-examples": ("docs/practice", "practice"),
+    "`docs/practice/lowestoft`": ("docs/practice/lowestoft", "sam-run"),
+    "`tests/reference/stock-synthesis/ss3_input`": ("tests/reference/stock-synthesis/ss3_input", "ss3-run"),
 }
 
 
@@ -62,14 +69,22 @@ def links_of(page):
     return re.findall(r"\]\((?!https?:)([^)]+)\)", re.sub(r"`[^`]*`", "", prose_of(page)))
 
 
+def assessment_in(place):
+    """The one folder that the page has had its reader make, apart from another program's files."""
+    [folder] = [path for path in place.iterdir() if not path.name.endswith("-run")]
+    return folder
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_pages_example_runs_as_printed(name, tmp_path, monkeypatch, capsys):
-    write_files, expected = EXAMPLES[name]
-    write_files(tmp_path)
+    page, names = DOCS / f"{name}.md", {}
     monkeypatch.chdir(tmp_path)
-    settings, names = tmp_path / given.FOLDER / "assessment.yml", {}
-    for language, code in example_of(DOCS / f"{name}.md"):
+    for mention, (source, copy) in COPIES.items():
+        if mention in prose_of(page):
+            shutil.copytree(ROOT / source, copy)
+    for language, code in example_of(page):
         if language == "yaml":
+            settings = assessment_in(tmp_path) / "assessment.yml"
             earlier = "" if code.startswith("format:") else settings.read_text("utf-8")
             settings.write_text(earlier + code, "utf-8")
         elif language == "python":
@@ -78,9 +93,15 @@ def test_a_pages_example_runs_as_printed(name, tmp_path, monkeypatch, capsys):
             for program, *arguments in map(str.split, code.splitlines()):
                 assert program == "stockbook"
                 app(arguments, standalone_mode=False)
-    assert expected in capsys.readouterr().out
-    if "stockbook check" not in (DOCS / f"{name}.md").read_text("utf-8"):  # or else it has just been run
-        assert not [line for line in lib.check(lib.load(given.FOLDER)) if line.startswith("warning")]
+    assert EXAMPLES[name] in capsys.readouterr().out
+    if "stockbook check" not in page.read_text("utf-8"):  # or else it has just been run
+        assert not [line for line in lib.check(lib.load(assessment_in(tmp_path))) if line.startswith("warning")]
+
+
+def test_the_practice_files_are_those_that_the_simulation_gives():
+    files = [path for path in manual_tables.FOLDER.rglob("*.*") if path.suffix in (".csv", ".dat")]
+    stored = {path.relative_to(manual_tables.FOLDER).as_posix(): path.read_text("utf-8") for path in files}
+    assert stored == manual_tables.texts(), "run python tests/manual_tables.py"
 
 
 def test_every_example_is_run():
