@@ -26,8 +26,8 @@ def associated_species(
         target_per_day. Catches are in the unit of the response. A species that too few fishers caught has no row.
     """
     species, fisher, catch = settings.species, settings.fisher, settings.response
-    assert species
-    assert fisher
+    if not (species and fisher):
+        raise ValueError("Associated species can be found only for a series with the settings species and fisher.")
     rows = table.rows[passing(table, settings.filters)]
     rows = rows[rows[fisher].isin(records[fisher].unique()) & (rows[catch] > 0) & rows["date"].notna()]
     rows = rows[~among_cells(rows if settings.by_region else rows.assign(region=""), hidden)]

@@ -128,7 +128,7 @@ def note_parameters(model: Model, used: Used) -> None:
         if not parameter.free:
             held.setdefault(origin, []).append(parameter)
         elif prior := parameter.prior:
-            text = f"A {prior.distribution} prior on {parameter}, around {prior.median:g}"
+            text = f"A {prior.distribution} prior on {parameter}, with a median of {prior.median:g}"
             priors.setdefault(origin, []).append(text)
     for (source, basis), texts in priors.items():
         for text in texts if len(texts) <= MOST_PRIORS_LISTED else [f"Priors on {len(texts)} parameters"]:

@@ -625,10 +625,13 @@ class Model(ABC):
             fitted.append(f"{TITLES[kind].lower()} with a total sample size of {fish:,.0f}")
         fitted += [f"{len(data.rows):,} observations of {MEASURED[data.kind].lower()}" for data in self.measurements]
         if fitted:
-            yield f"It is fitted to {listed(fitted)}."
+            yield f"The model is fitted to {listed(fitted)}."
         if weights := [weight for data in self.compositions for weight in data.weights.values()]:
             sizes = " to ".join(dict.fromkeys(f"{weight:.2g}" for weight in (min(weights), max(weights))))
-            yield f"Following Francis (2011), the sample sizes are multiplied by {sizes}."
+            effect = (
+                "leaves the sample sizes as they are" if sizes == "1" else f"multiplies the sample sizes by {sizes}"
+            )
+            yield f"The weighting of Francis (2011) {effect}."
         if self.index:
             yield self.index.describe()
             if self.settings.exclude_index_years:

@@ -8,6 +8,7 @@ from lib.management.status import StockInTonnes
 from lib.report import in_tonnes
 from lib.report.result import Result
 from lib.report.wording import (
+    ICES,
     capitalised,
     count,
     estimate_in_words,
@@ -27,7 +28,7 @@ FROM_PRIORS = (
 )
 FROM_SIMULATION = "These results come from simulated data. They are not the state of any real stock."
 OWN_RULES = {
-    "ices_2025": "the ICES rule of 2025, which allows no catch below 30% of the biomass at MSY",
+    "ices_2025": f"the 2025 rule of {ICES}, which allows no catch below 30% of the biomass at MSY",
     "all_fractiles_35": "the rule that takes the cautious 35th percentile of biomass, of fishing and of the catch",
 }
 SPAWNING_AHEAD = "forecast_spawning_biomass_t"
@@ -100,7 +101,8 @@ def advice_in_words(result: Result) -> str:
     whose = " of the simulated stock" if weakest(result.basis, rule.basis) == Basis.SIMULATED else ""
     text = f"the recommended harvest{whose} for {result.advice_year} is {amount if harvest_t.value > 0 else 'zero'}."
     if not isinstance(rule, HarvestRule):
-        return " ".join([f"Under the {rule}, {text}", *_settled_in_words(result), *_msy_rule_in_words(result)])
+        named = str(rule).replace("ICES MSY rule", f"MSY rule of {ICES}")
+        return " ".join([f"Under the {named}, {text}", *_settled_in_words(result), *_msy_rule_in_words(result)])
     sentences = [capitalised(text), *_settled_in_words(result), rule.in_words(result.advice_year)]
     if not result.why_not("target_yield_t"):
         yield_t = number(result.value("target_yield_t"))

@@ -19,6 +19,7 @@ BASIS_MEANINGS = {
     Basis.SIMULATED: "rests on data drawn from a model, and says nothing about a real stock",
 }
 BLANK = "–"
+ICES = "the International Council for the Exploration of the Sea (ICES)"
 MOST_ADDED_DECIMALS = 2
 SPELLINGS = {
     "age_structured": "Age-structured",

@@ -28,7 +28,7 @@ SHOWN = {
     "cv_old": "CV of length, old fish",
     "sd_young_cm": "SD of length, young fish",
     "sd_old_cm": "SD of length, old fish",
-    "natural_mortality": "M",
+    "natural_mortality": "Natural mortality M",
     "length50_cm": "Length at 50% selectivity",
     "length50_to_95_cm": "From 50% to 95%",
 }

@@ -86,7 +86,9 @@ def _note_state_priors(model: StateSpaceProduction, data: StockData, used: Used)
     for stand_in in priors.on_states(model):
         prior, entry = stand_in.prior, entries[stand_in.key]
         assert prior
-        used.add(f"A {prior.distribution} prior on {stand_in}, around {prior.median:g}", entry.basis, entry.source)
+        used.add(
+            f"A {prior.distribution} prior on {stand_in}, with a median of {prior.median:g}", entry.basis, entry.source
+        )
     if not model.index:
         used.add("No index of abundance, so the status comes from the priors", Basis.ASSUMED)
 

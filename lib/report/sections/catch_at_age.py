@@ -25,7 +25,8 @@ def verdict(page: Page, result: Result | None) -> None:
         points = page.assessment.settings.reference_points
         basis = weakest(result.basis, points.basis) if in_tonnes.points_in_words(points) else result.basis
         sentences = in_tonnes.verdict_sentences(stock, points, result.basis)
-        page.say(" ".join([*sentences, f"This is for the case “{result.title}”."]), basis)
+        which = [f"This is for the case “{result.title}”."] if result.case else []
+        page.say(" ".join([*sentences, *which]), basis)
 
 
 def _paths(results: Sequence[Result], lead: Result, name: str, axis: str, factor: float = 1.0) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -229,10 +230,10 @@ def _worked_rho(page: Page, diagnosis: Diagnosis) -> None:
     ends = [peel.biomass_t for peel in diagnosis.peels if peel.biomass_t is not None]
     if not ends or scoring.too_few_peels_converged(diagnosis.peels):
         return
-    numbers = {}
+    numbers: dict[str, Any] = {}
     for i, own in enumerate(ends):
         full = diagnosis.biomass_t[len(own) - 1]
-        numbers |= {f"d{i}": own[-1] - full, f"B{i}": full}
+        numbers |= {f"d{i}": full * round(own[-1] / full - 1, 8), f"B{i}": full}  # without the search's own error
     terms = " + ".join(f"{{d{i}}} ÷ {{B{i}}}" for i in range(len(ends)))
     subject = "With each peel's difference from the full fit's biomass, the latest first, Mohn's rho"
     rho = retrospective.mohns_rho(diagnosis.biomass_t, diagnosis.peels)

@@ -1,6 +1,6 @@
 """The sections of the ensemble's chapter."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -149,7 +149,7 @@ def _worked_chance(page: Page, mixture: Mixture, basis: Basis) -> None:
     """The pooled distribution at its own median, where every case has a standard error."""
     if not (mixture.errors > 0).all():
         return
-    numbers = {"x": mixture.quantile(0.5)}
+    numbers: dict[str, Any] = {"x": mixture.quantile(0.5)}
     for i, (weight, value, se) in enumerate(zip(mixture.weights, mixture.values, mixture.errors, strict=True)):
         numbers |= {f"w{i}": weight, f"m{i}": value, f"cv{i}": se / value}
     terms = (f"{{w{i}}} × Φ(ln({{x}} ÷ {{m{i}}}) ÷ {{cv{i}}})" for i in range(len(mixture.weights)))

@@ -8,9 +8,8 @@ from lib.catch_rates.standardised import Standardised
 from lib.models.state_space_production.advice import LIMIT, TRIGGER
 from lib.report.page import Page
 from lib.report.result import Result
+from lib.report.wording import ICES
 from lib.report.worked import worked
-
-ICES = "the International Council for the Exploration of the Sea (ICES)"
 
 
 class Filling(NamedTuple):

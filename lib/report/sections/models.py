@@ -136,12 +136,19 @@ def _estimate(value: float, se: float) -> str:
     return estimate_in_words(value, se, 3)
 
 
+def _in_reading_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """With each row for males, such as 'K, males (per year)', straight after the same row for females."""
+    shared = rows["Quantity"].str.replace(", males", "")
+    order = pd.DataFrame({"first": pd.factorize(shared)[0], "is_male": shared != rows["Quantity"]})
+    return rows.loc[order.sort_values(["first", "is_male"], kind="stable").index]
+
+
 def estimates(page: Page, results: Sequence[Result], name: str = "estimates") -> None:
     """A table with a column for each case, then the state of the stock in words, and any cautions."""
     if not results:
         page.omit_section()
         return
-    tables = [result.main_estimates() for result in results]
+    tables = [_in_reading_order(result.main_estimates()) for result in results]
     columns = [
         pd.Series(
             [_estimate(row.Estimate, row.SE) for row in rows.itertuples()],

@@ -50,9 +50,14 @@ def species_groups(page: Page) -> None:
             page.record(("split_slope", *labels), slope, split.basis)
             page.record(("split_catch_t", *labels), catch_t[species], split.basis, "t")
             where = ", ".join(filter(None, [split.group, split.region]))
-            row = {"Group": where, "Species": species, "Slope b": slope, "Catch given to it (t)": catch_t[species]}
+            row = {
+                "Group": where,
+                "Species": page.assessment.for_readers(species),
+                "Slope b": slope,
+                "Catch given to it (t)": catch_t[species],
+            }
             rows.append(row | {"Years fitted": len(fitted.totals_t), "R²": fitted.r_squared})
-    caption = "The split of each group's catch, added up over its years, before any under-reporting is made good."
+    caption = "The split of each group's catch, added up over its years, before any correction for under-reporting."
     page.table("species_groups", pd.DataFrame(rows), caption, splits[0].basis, figures=3)
 
 
@@ -62,7 +67,7 @@ def stocks_through_time(page: Page, result: Result | None) -> None:
         page.omit_section()
         return
     chart = charts.stacked_bars(result.catch_t.rename(columns={"": "Whole stock"}), "Catch (t)", "Region")
-    page.figure("catch", chart, f"{result.title}: the catch, with any under-reporting made good.", result.basis)
+    page.figure("catch", chart, f"{result.title}: the catch, corrected for any under-reporting.", result.basis)
     rows = result.frame("depletion_by_stock")
     lines = pd.DataFrame({"Year": rows["year"], SHARE_OF_UNFISHED: 100 * rows["value"]})
     lines = lines.assign(Species=_in_order(result, rows["species"]), Region=rows.get("region", "Whole stock"))

@@ -13,7 +13,7 @@ from lib.report.page import Page
 from lib.report.printout import FROM_PRIORS, own_advice_in_words
 from lib.report.result import Result
 from lib.report.sections import advice_steps
-from lib.report.sections.models import Fits, basis_of, describe_one_step
+from lib.report.sections.models import Fits, basis_of, describe_one_step, series_as_typed
 from lib.report.wording import BLANK, number, with_interval
 
 GRID_POINTS, GRID_REACH_IN_SD = 120, 3.5
@@ -98,7 +98,7 @@ def one_step_residuals(page: Page, result: Result | None) -> None:
     if result is None or rows.empty:
         page.omit_section()
         return
-    names = (rows["data"] + ", " + rows["series"]).str.removesuffix(", Whole stock")
+    names = (rows["data"] + ", " + series_as_typed(page, rows)).str.removesuffix(", Whole stock")
     for shown in page.row_versions(rows.assign(Year=rows["year"], Residual=rows["one_step"], series=names)):
         chart = charts.curves(None, "Year", "Residual", shown, panel="series", levels={"": 0}, height=150)
         page.figure("residuals", chart, f"{result.title}: one-step-ahead residuals.", result.basis)

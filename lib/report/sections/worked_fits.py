@@ -21,9 +21,8 @@ def richards_curve(page: Page, result: Result) -> None:
     values = result.run.values
     curve = [float(np.ravel(values[name])[0]) for name in ("age50", "age05_to_50", "asymmetry")]
     age, where = np.ceil(curve[0]), f" in {result.units[0]}" if len(result.units) > 1 else ""
-    subject, numbers = f"Before any size limit, vulnerability at age {age:.0f}{where}", {"gamma": curve[2]}
-    numbers["z"] = richards_logit(age, *curve)
-    worked(page, result.basis, subject, "(1 + exp(−{z}))^(−{gamma})", richards(age, *curve), **numbers)
+    subject, z = f"Before any size limit, vulnerability at age {age:.0f}{where}", richards_logit(age, *curve)
+    worked(page, result.basis, subject, "(1 + exp(−{z}))^(−{gamma})", richards(age, *curve), z=z, gamma=curve[2])
 
 
 @if_determined
