@@ -33,7 +33,7 @@ def test_source_is_shown_by_dotted_name_as_it_is_by_object(page, shown):
     page.code("lib.inputs.basis.weakest", "lib.report.page.Page.say")
     page.code(lib.weakest, lib.Page.say)
     assert shown[0] == shown[1]
-    assert shown[0]["names"] == "weakest, say"
+    assert shown[0]["names"] == "weakest, Page.say"
     assert "\ndef say(" in shown[0]["source"]
 
 

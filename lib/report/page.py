@@ -58,6 +58,12 @@ def _definition(function: Callable[..., Any] | str) -> Any:
     return getattr(found, "py_func", found)  # a compiled function keeps its source there
 
 
+def _qualified_name(definition: Any) -> str:
+    """A method is named with its class. One that makes the class or calls it is named as the class alone."""
+    name = definition.__qualname__.rpartition("<locals>.")[2]
+    return name.removesuffix(".__call__").removesuffix(".__init__")
+
+
 class Page:
     def __init__(
         self, chapter: str, assessment: str | None, final_year: int | None, overrides: Iterable[str] = ()
@@ -205,7 +211,7 @@ class Page:
         Each is the object itself or its dotted name, such as "lib.catch.filling.interpolate".
         """
         definitions = [_definition(function) for function in functions]
-        names = ", ".join(definition.__name__ for definition in definitions)
+        names = ", ".join(map(_qualified_name, definitions))
         source = "\n\n".join(textwrap.dedent(inspect.getsource(definition)) for definition in definitions)
         self._show(kind="code", names=names, source=source)
 
