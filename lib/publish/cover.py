@@ -53,10 +53,15 @@ class Cover:
 
     @property
     def cite_as(self) -> str:
-        """The `citation` setting, or else one from the authors or the agency, the year and the title."""
+        """The `citation` setting, or else one from the authors or the agency, the year and the title.
+
+        It is empty where it would only repeat the title.
+        """
         if self.citation:
             return self.citation
         year = re.search(r"\b\d{4}\b", self.date)
+        if not (self.authors or self.agency or year):
+            return ""
         parts = [self.byline, self.title, self.subtitle, self.agency]
         if not self.authors:
             parts = [self.agency, self.title, self.subtitle]
