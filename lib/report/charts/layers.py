@@ -1,7 +1,8 @@
 """What the charts are assembled from: one table of rows, layers that each draw some of them, and panels."""
 
 import json
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import altair as alt
@@ -9,12 +10,15 @@ import pandas as pd
 from altair.utils.schemapi import debug_mode
 
 from lib.report.charts.rendering import Specification, specification, themed, to_svg
-from lib.report.charts.theme import COLOURS, HEIGHT, PANEL_COLUMNS, UNTITLED_PANELS, WIDTH
+from lib.report.charts.theme import CHARACTER_WIDTH, COLOURS, HEIGHT, PANEL_COLUMNS, UNTITLED_PANELS, WIDTH
 
 # The title of the caller's column for each field of a chart, or None if the chart does without that field.
 Fields = Mapping[str, str | None]
 NAME_FIELDS = ("group", "panel", "label")
 FITTED_SCALE: dict[str, Any] = {"zero": False, "nice": False, "padding": 8}  # just wide enough for the data
+PANEL_SPACING = {"row": 10, "column": 22}  # in pixels, so that the labels of neighbouring axes stand apart
+HEADROOM = 8  # the pixels by which a mark or an axis's label may rise above its panel
+LEGEND_SYMBOL_WIDTH = 38  # in pixels, with the gaps on each side
 JUPYTERLAB_MIME_TYPE = "application/vnd.vegalite.v5+json"  # the latest that JupyterLab draws by itself
 
 # Altair checks every object against its schema as it is made, which takes most of a chart's time. This decorator
@@ -72,12 +76,35 @@ def layer(name: str) -> alt.Chart:
     return alt.Chart(transform=[alt.FilterTransform(alt.FieldEqualPredicate(field="layer", equal=name))])
 
 
-def x_axis(field: str, title: str, **scale: Any) -> alt.X:
-    """A horizontal axis of numbers. One that is titled Year is labelled in whole years."""
-    if title != "Year":
-        return alt.X(field=field, type="quantitative", title=title, scale=alt.Scale(**scale))
-    labels = alt.Axis(format="d", tickMinStep=1, labelExpr="datum.value % 1 ? '' : datum.label")
-    return alt.X(field=field, type="quantitative", title=title, axis=labels, scale=alt.Scale(**FITTED_SCALE))
+def text_width(labels: Iterable[object]) -> int:
+    """About how many pixels the longest label takes."""
+    return CHARACTER_WIDTH * max((len(str(label)) for label in labels), default=0)
+
+
+def width_beside(labels: Iterable[object]) -> int:
+    """The width of a plot that has these labels down its side."""
+    return max(WIDTH // 2, min(WIDTH, WIDTH + 60 - text_width(labels)))
+
+
+def are_whole(values: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(values) and bool((values.dropna() % 1 == 0).all())
+
+
+def whole_ticks(number_format: str = ",d") -> alt.Axis:
+    """An axis with no tick between whole numbers. Over a short range Vega makes some, whatever its least step."""
+    hidden_between = alt.ExprRef("datum.value % 1 ? 0 : 1")
+    labels = "datum.value % 1 ? '' : datum.label"
+    return alt.Axis(format=number_format, tickMinStep=1, labelExpr=labels, tickOpacity=hidden_between)
+
+
+def x_axis(field: str, title: str, whole: bool = False, **scale: Any) -> alt.X:
+    """A horizontal axis of numbers. One that is `whole`, or is titled Year, is labelled in whole numbers."""
+    if title == "Year":
+        return alt.X(
+            field=field, type="quantitative", title=title, axis=whole_ticks("d"), scale=alt.Scale(**FITTED_SCALE)
+        )
+    axis = whole_ticks() if whole else alt.Undefined
+    return alt.X(field=field, type="quantitative", title=title, axis=axis, scale=alt.Scale(**scale))
 
 
 def y_axis(field: str, title: str, **scale: Any) -> alt.Y:
@@ -102,6 +129,16 @@ def by_group(groups: Sequence[str], styles: Sequence[Any]) -> dict[str, Any]:
     return {"field": "group", "type": "nominal", "scale": scale}
 
 
+def legend_columns(groups: Sequence[str]) -> int:
+    """As many as fit across a chart, and no more than are needed to fill that many rows."""
+
+    def width(columns: int) -> int:
+        return sum(text_width(groups[column::columns]) + LEGEND_SYMBOL_WIDTH for column in range(columns))
+
+    choices = (math.ceil(len(groups) / rows) for rows in range(1, len(groups) + 1))
+    return next((columns for columns in choices if width(columns) <= WIDTH), 1)
+
+
 def colours(groups: Sequence[str], **legend: Any) -> dict[str, alt.Color]:
     """The encoding that colours the groups, if there are any. A single group gets no legend."""
     if not groups:
@@ -109,7 +146,8 @@ def colours(groups: Sequence[str], **legend: Any) -> dict[str, alt.Color]:
     channel = by_group(groups, COLOURS)
     if len(groups) > len(COLOURS):
         channel["scale"] = alt.Scale(domain=list(groups), scheme="tableau20")
-    return {"color": alt.Color(**channel, legend=alt.Legend(**legend) if len(groups) > 1 else None)}
+    key = alt.Legend(columns=legend_columns(legend.get("values", groups)), **legend)
+    return {"color": alt.Color(**channel, legend=key if len(groups) > 1 else None)}
 
 
 def panels_of(rows: pd.DataFrame) -> list[Any]:
@@ -124,6 +162,12 @@ def columns_for(panels: Sequence[Any]) -> int:
 def panel_height(panels: Sequence[Any]) -> int:
     """In pixels. Many panels are lower, so that a page holds them without shrinking their type."""
     return 120 if len(panels) <= 12 else 60
+
+
+def headroom() -> alt.Chart:
+    """An unseen mark above a panel. A title sits on its panel's highest mark, so this puts a row's titles in line."""
+    once = alt.Chart().transform_aggregate(n="count()")
+    return once.mark_rule(opacity=0, aria=False).encode(x=alt.value(0), y=alt.value(-HEADROOM), y2=alt.value(0))
 
 
 def assemble(
@@ -142,7 +186,8 @@ def assemble(
             chart.title = alt.Title(str(panels[0]), fontSize=12)
         return chart
     columns = columns_for(panels)
-    plot = alt.LayerChart(layer=layers, width=width // columns - (12 if share_y else 44), height=panel_height(panels))
+    panel_width = width // columns - (16 if share_y else 42)
+    plot = alt.LayerChart(layer=[*layers, headroom()], width=panel_width, height=panel_height(panels))
     resolve = alt.Resolve(scale=alt.ScaleResolveMap(y="shared" if share_y else "independent"))
     if not share_x:
         resolve.scale.x = "independent"
@@ -150,4 +195,6 @@ def assemble(
         # A shared axis would be left hanging under the empty end of the last row.
         resolve.axis = alt.AxisResolveMap(x="independent")
     facet = alt.Facet(field="panel", sort=panels, title=None)
-    return FacetChart(data=inline(rows), spec=plot, facet=facet, columns=columns, spacing=14, resolve=resolve)
+    return FacetChart(
+        data=inline(rows), spec=plot, facet=facet, columns=columns, spacing=PANEL_SPACING, resolve=resolve
+    )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lib.models.scale import DEPLETION
-from lib.report.charts.layers import FacetChart, LayerChart, inline, unchecked
+from lib.report.charts.layers import FacetChart, LayerChart, inline, legend_columns, unchecked
 from lib.report.charts.theme import BIOMASS_TITLES, COLOURS, GREY, HEIGHT, MEAN, ONE_RUN, WHOLE_FISHERY, WIDTH
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ def trade_off(table: pd.DataFrame, gain: str, costs: list[str]) -> FacetChart:
     """
     scenarios = table["Scenario"].unique().tolist()
     rows = table.melt(["Scenario", "Region", gain], costs).set_axis(["scenario", "region", "x", "cost", "y"], axis=1)
-    legend = alt.Legend(orient="bottom")
+    legend = alt.Legend(orient="bottom", columns=legend_columns(scenarios))
     marks = alt.Chart(width=WIDTH // len(costs) - 34, height=190)
     marks = marks.mark_point(filled=True, size=70, opacity=0.9, stroke=GREY, strokeWidth=0.4).encode(
         alt.X("x:Q", title=gain, scale=alt.Scale(zero=False, padding=10), axis=alt.Axis(tickCount=3)),

@@ -8,14 +8,18 @@ import pandas as pd
 
 from lib.report.charts.layers import (
     FITTED_SCALE,
+    PANEL_SPACING,
     FacetChart,
     LayerChart,
+    are_whole,
     assemble,
     colours,
+    headroom,
     inline,
     layer,
     stack_rows,
     unchecked,
+    whole_ticks,
     x_axis,
     y_axis,
 )
@@ -40,8 +44,8 @@ def yearly_shares(rows: pd.DataFrame, x: str, y: str, panel: str, colour: str) -
     marks = stack_rows({"mark": rows}, {"x": x, "y": "observed", "fit": "expected", "panel": panel, "group": colour})
     panels, groups = marks["panel"].unique().tolist(), marks["group"].cat.categories.tolist()
     columns = 5 if len(panels) <= FEW_YEARS else 8 if len(panels) <= MANY_YEARS else 10
-    across = x_axis("x", x, zero=False, nice=False).axis(tickCount=3, labelFontSize=9, title=None)
-    upward = alt.Axis(tickCount=3, labelFontSize=9, labelExpr="abs(datum.value)", grid=False, title=None)
+    across = x_axis("x", x, zero=False, nice=False).axis(tickCount=3, labelFontSize=10, title=None)
+    upward = alt.Axis(tickCount=3, labelFontSize=10, labelExpr="abs(datum.value)", grid=False, title=None)
     observed, expected = (
         alt.Y(field=field, type="quantitative", stack=None, axis=upward, scale=alt.Scale(nice=False))
         for field in ("y", "fit")
@@ -55,11 +59,11 @@ def yearly_shares(rows: pd.DataFrame, x: str, y: str, panel: str, colour: str) -
         .mark_line(color="black", strokeWidth=0.8, aria=False)
         .encode(across, expected, alt.Detail(field="group", type="nominal")),
     ]
-    plot = alt.LayerChart(layer=layers, width=WIDTH // columns - 6, height=64 if len(panels) <= FEW_YEARS else 42)
-    header = alt.Header(labelFontSize=10, labelPadding=0, titleOrient="bottom", titleFontWeight="normal")
+    plot = alt.LayerChart(layer=layers, width=WIDTH // columns - 10, height=64 if len(panels) <= FEW_YEARS else 42)
+    header = alt.Header(labelFontSize=11, labelPadding=0, titleOrient="bottom", titleFontWeight="normal")
     facet = alt.Facet(field="panel", sort=panels, title=f"{x} across, and {y[0].lower()}{y[1:]} upwards", header=header)
     data = inline(marks.drop(columns="layer").round(3))
-    return FacetChart(data=data, spec=plot, facet=facet, columns=columns, spacing=6)
+    return FacetChart(data=data, spec=plot, facet=facet, columns=columns, spacing={"row": 4, "column": 10})
 
 
 @unchecked
@@ -79,20 +83,27 @@ def bubbles(rows: pd.DataFrame, x: str, y: str, panel: str, alike: bool = False)
     area = alt.Scale(domain=[0, GREATEST_RESIDUAL], range=[0, 150 // columns])
     key = alt.Legend(values=[1, 2, 4], labelExpr="datum.value < 4 ? datum.label : '4 or more'", symbolFillColor="grey")
     scales: Any = "shared" if alike else "independent"
-    plot = alt.Chart(width=WIDTH // columns - (24 if alike else 40), height=110 if columns > 1 else 170)
-    plot = plot.mark_point(strokeWidth=0.6, opacity=1, aria=False).encode(
-        x=x_axis("x", x, **FITTED_SCALE),
-        y=y_axis("y", y, **FITTED_SCALE).axis(grid=False),
-        size=alt.Size(field="size", type="quantitative", scale=area, legend=key),
-        fill=alt.Fill(**sign, scale=alt.Scale(domain=SIGNS, range=[COLOURS[0], "transparent"])),
-        stroke=alt.Stroke(**sign, scale=alt.Scale(domain=SIGNS, range=[COLOURS[0], COLOURS[4]])),
+    upward = whole_ticks() if are_whole(marks["y"]) else alt.Axis()
+    upward.grid = False
+    circles = (
+        alt.Chart()
+        .mark_point(strokeWidth=0.6, opacity=1, aria=False)
+        .encode(
+            x=x_axis("x", x, are_whole(marks["x"]), **FITTED_SCALE),
+            y=y_axis("y", y, **FITTED_SCALE).axis(upward),
+            size=alt.Size(field="size", type="quantitative", scale=area, legend=key),
+            fill=alt.Fill(**sign, scale=alt.Scale(domain=SIGNS, range=[COLOURS[0], "transparent"])),
+            stroke=alt.Stroke(**sign, scale=alt.Scale(domain=SIGNS, range=[COLOURS[0], COLOURS[4]])),
+        )
     )
+    width, height = WIDTH // columns - (16 if alike else 28), 110 if columns > 1 else 170
+    plot = alt.LayerChart(layer=[circles, headroom()], width=width, height=height)
     return FacetChart(
         data=inline(marks[is_seen].round(3)),
         spec=plot,
         facet=alt.Facet(field="panel", sort=panels, title=None),
         columns=columns,
-        spacing=12,
+        spacing=PANEL_SPACING,
         resolve=alt.Resolve(scale=alt.ScaleResolveMap(x=scales, y=scales)),
     )
 

@@ -14,6 +14,7 @@ from lib.report.charts.layers import (
     stack_rows,
     tooltips,
     unchecked,
+    width_beside,
     x_axis,
     y_axis,
 )
@@ -54,8 +55,7 @@ def error_bars(points: pd.DataFrame, lines: pd.DataFrame | None, x: str, y: str,
     """Estimates at age, with 90% intervals from `lower` to `upper`, over a curve. Panels have their own ages."""
     fields = {"x": x, "y": y, "panel": panel}
     rows = stack_rows({"point": points, "line": lines}, fields)
-    across = x_axis("x", x, **FITTED_SCALE)
-    across["axis"] = alt.Axis(labelExpr="datum.value % 1 ? '' : datum.value", ticks=False)
+    across = x_axis("x", x, whole=True, **FITTED_SCALE)
     shown = fields | {"lower": "Lower 90%", "upper": "Upper 90%"}
     layers = [
         layer("point").mark_rule().encode(across, y_axis("lower", y), alt.Y2(field="upper")),
@@ -84,4 +84,4 @@ def against_limit(frame: pd.DataFrame, x: str, label: str, colour: str, limit: f
         **colours(groups),
     )
     line = layer("mark").mark_rule(color=GREY).encode(x=alt.XDatum(limit))
-    return assemble(rows, [line, marks], height=20 * len(labels))
+    return assemble(rows, [line, marks], height=20 * len(labels), width=width_beside(labels))
