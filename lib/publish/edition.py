@@ -6,7 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from lib.inputs.names import slug
-from lib.publish.linking import NOT_HTML_PROSE, NOT_MARKDOWN_PROSE, Linker, Target, as_the_sources, term_targets
+from lib.publish.linking import (
+    NOT_HTML_PROSE,
+    NOT_MARKDOWN_PROSE,
+    Linker,
+    Target,
+    as_the_sources,
+    term_targets,
+    unbroken,
+)
 from lib.publish.stored import StoredResults
 from lib.report.blocks import MIME_TYPE, Block
 from lib.report.cross_references import Reference, marked
@@ -161,20 +169,23 @@ def _link_block(block: Block, linker: Linker, sheet: Sheet) -> None:
     def attributed(text: str) -> str:
         return text if sheet.is_added else as_the_sources(text)  # an analyst may type the number of their own table
 
+    def linked(text: str) -> str:
+        return unbroken(linker.references(text))
+
     kind = block["kind"]
     if kind == "prose":
         block["text"] = linker.prose(attributed(block["text"]))
     elif kind == "list":
         block["items"] = [item | {"text": linker.prose(attributed(item["text"]))} for item in block["items"]]
     elif kind == "key_figures":
-        block["figures"] = [list(map(linker.references, figure)) for figure in block["figures"]]
+        block["figures"] = [list(map(linked, figure)) for figure in block["figures"]]
     elif kind == "explanation":
         block["markdown"] = linker.prose(marked(block["markdown"], sheet.name), NOT_MARKDOWN_PROSE)
     elif kind == "narrative":
         block["html"] = linker.prose(block["html"], NOT_HTML_PROSE)
     elif kind in ("figure", "table"):
-        block["caption"] = linker.references(block["caption"])
+        block["caption"] = linked(block["caption"])
     elif kind == "chooser":
-        block["states"] = [state | {"text": linker.references(state["text"])} for state in block["states"]]
+        block["states"] = [state | {"text": linked(state["text"])} for state in block["states"]]
     if kind == "table" and block["label"]:
-        block["rows"] = [[linker.references(attributed(cell)) for cell in row] for row in block["rows"]]
+        block["rows"] = [[linked(attributed(cell)) for cell in row] for row in block["rows"]]

@@ -22,6 +22,11 @@ NOT_HTML_PROSE = re.compile(r"(<a\b.*?</a>|<code.*?</code>|<h3.*?</h3>|<table.*?
 EVERYDAY_TERMS = {"Coverage", "Gradient", "Hindcast", "Index", "Limit", "Prior", "Profile", "Residual", "Target"}
 TYPED_NUMBER = re.compile(r"\b(?:Table|Figure|Section|Equation)s? (?:\d+|[A-Z])\.\d+")
 ATTRIBUTION = re.compile(r"\d{4}[a-z]?\)|['’]s\b|\b(?:its|their|report|source|original)\b", re.IGNORECASE)
+# The spaces at which a line must not end: before a number's unit, and after a word that names a numbered thing.
+BINDING_SPACE = re.compile(
+    r"(?<=\d) (?=(?:k?t|k?g|[mck]?m|ha|°C|%|million|tonnes?|years?|months?|days?|hours?)(?![\w’'-]))"
+    r"|(?P<name>\b(?i:table|figure|section|equation|chapter|appendix|option|rule|age|page)s?|\bpp?\.) (?=\d|[A-Z]\b)"
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,11 @@ def as_the_sources(text: str) -> str:
     if ATTRIBUTION.search(text):
         return text
     return TYPED_NUMBER.sub(lambda typed: f"{'the' if typed.start() else 'The'} source’s {typed[0]}", text, count=1)
+
+
+def unbroken(text: str) -> str:
+    """With no-break spaces, as in "864 t" and "Table 3.1"."""
+    return BINDING_SPACE.sub("\\g<name>\N{NO-BREAK SPACE}", text)
 
 
 @dataclass
@@ -86,10 +96,10 @@ class Linker:
         return resolved(text, link)
 
     def prose(self, text: str, not_prose: re.Pattern[str] | None = None) -> str:
-        """With links for citations and terms as well, except in what `not_prose` matches."""
+        """With links for citations and terms as well, and no-break spaces, except in what `not_prose` matches."""
         text = self.references(text)
         parts = not_prose.split(text) if not_prose else [text]
-        parts[::2] = [self._with_terms(self._with_citations(part)) for part in parts[::2]]
+        parts[::2] = [unbroken(self._with_terms(self._with_citations(part))) for part in parts[::2]]
         return "".join(parts)
 
     def written(self, text: str, write: Callable[[Target, str], str]) -> str:

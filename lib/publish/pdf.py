@@ -16,7 +16,7 @@ import typst
 
 from lib.publish.edition import Edition, Sheet, heading_of, numbered_anchor
 from lib.publish.errors import BuildError
-from lib.publish.linking import term_anchor, work_anchor
+from lib.publish.linking import term_anchor, unbroken, work_anchor
 from lib.publish.stored import StoredResults
 from lib.report import charts, wording
 from lib.report.blocks import VERDICTS, Block, alternative_text
@@ -28,6 +28,38 @@ FONT = "Source Sans Pro"
 FONT_FOLDER = Path(str(resources.files("font_source_sans_pro"))) / "files"
 PRINTED = ("prose", "text", "list", "key_figures", "figure", "table", "narrative", "explanation")
 LONGEST_LEAD_IN = 500  # characters
+# A filter for Pandoc, which keeps a paragraph on the page of the equation or the list that it introduces.
+FILTER_FILE = "introductions.lua"
+FILTER = """
+local function is_equation(inline) return inline and inline.t == "Math" and inline.mathtype == "DisplayMath" end
+
+function Para(paragraph)  -- Gives each equation a paragraph of its own.
+  local parts, words = pandoc.Blocks{}, pandoc.Inlines{}
+  for _, inline in ipairs(paragraph.content) do
+    if is_equation(inline) then
+      if #words > 0 then parts:insert(pandoc.Para(words)) end
+      parts:insert(pandoc.Para{inline})
+      words = pandoc.Inlines{}
+    elseif #words > 0 or (inline.t ~= "Space" and inline.t ~= "SoftBreak") then
+      words:insert(inline)
+    end
+  end
+  if #words > 0 then parts:insert(pandoc.Para(words)) end
+  return parts
+end
+
+function Blocks(blocks)
+  for place = #blocks - 1, 1, -1 do
+    local own, after = blocks[place], blocks[place + 1]
+    local is_words = own.t == "Para" and not is_equation(own.content[1])
+    if is_words and (after.t:match("List$") or after.t == "Para" and is_equation(after.content[1])) then
+      blocks:insert(place + 1, pandoc.RawBlock("typst", "#parbreak()]"))
+      blocks:insert(place, pandoc.RawBlock("typst", "#block(sticky: true, width: 100%)["))
+    end
+  end
+  return blocks
+end
+"""
 
 
 @dataclass
@@ -37,6 +69,16 @@ class _Body:
     scratch: Path
     markdown: list[str] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
+    has_footnotes: bool = False
+
+    def __post_init__(self) -> None:
+        (self.scratch / FILTER_FILE).write_text(FILTER, encoding="utf-8")
+
+    def to_typst(self, text: str, source_format: str) -> str:
+        options = ["--wrap=none", f"--lua-filter={self.scratch / FILTER_FILE}"]
+        code = pypandoc.convert_text(text, "typst", source_format, options, verify_format=False)
+        self.has_footnotes |= "#footnote[" in code
+        return f"#let horizontalrule = line(length: 100%, stroke: 0.4pt)\n#let divider() = horizontalrule\n{code}"
 
     def add_sheet(self, sheet: Sheet) -> None:
         self._add_typst(f'#start-chapter("{sheet.name}", "{sheet.number}")')
@@ -57,41 +99,40 @@ class _Body:
         if (heading := heading_of(cell)) and heading[0] != sheet.number:
             self._add_typst(f'#anchor("{sheet.name}", "{numbered_anchor("section", heading[0])}")')
         if sheet.is_added:
-            self._include(_added_markdown(cell["source"]))
+            self._include_markdown(cell["source"])
         else:
-            self.markdown.append(_heading_with_equation(cell["source"]) if heading else cell["source"])
+            self.markdown.append(cell["source"])
         return len(self.markdown) - 1
 
     def _add_block(self, block: Block, lead_in: int | None) -> None:
-        """A figure or a table takes the text from `lead_in` onward with it, to whichever page it goes."""
+        """A figure, a table or a list takes the text from `lead_in` onward with it, to whichever page it goes."""
         if block["kind"] == "narrative":
-            self._include(_to_typst(block["html"], "html-auto_identifiers"))
+            self._include(self.to_typst(block["html"], "html-auto_identifiers"))
             return
         if block["kind"] == "explanation":
-            self._include(_added_markdown(block["markdown"]))
+            self._include_markdown(block["markdown"])
             return
-        if lead_in is not None and block["kind"] in ("figure", "table"):
+        if block["kind"] == "list" and self.blocks and self.markdown[-1] == _shown(len(self.blocks) - 1):
+            self.blocks[-1]["introduces"] = True
+        if lead_in is not None and block["kind"] in ("figure", "table", "list"):
             self.markdown.insert(lead_in, _raw(f"#show-block({len(self.blocks)}, lead-in: ["))
             self._add_typst("])")
         else:
-            self._add_typst(f"#show-block({len(self.blocks)})")
+            self.markdown.append(_shown(len(self.blocks)))
         self.blocks.append(_printable(block))
 
     def _add_typst(self, code: str) -> None:
         self.markdown.append(_raw(code))
 
+    def _include_markdown(self, source: str) -> None:
+        """In the dialect that the site reads, and alone, so that an analyst's unclosed fence swallows nothing."""
+        without_anchors = re.sub(r"\[([^\]]*)\]\(#[^)]*\)", r"\1", source)  # Typst refuses a link to an unknown label
+        self._include(self.to_typst(without_anchors, "commonmark+pipe_tables+tex_math_dollars+footnotes"))
+
     def _include(self, code: str) -> None:
         name = f"part-{len(self.markdown)}.typ"
         (self.scratch / name).write_text(code, encoding="utf-8")
         self._add_typst(f'#include "{name}"\n#parbreak()')  # or the next passage would run on
-
-
-def _heading_with_equation(source: str) -> str:
-    """Keep a heading and its few lines on the page of the equation that they introduce."""
-    opening, mark, rest = source.partition("\n$$")
-    if not mark or len(opening) > LONGEST_LEAD_IN:
-        return source
-    return "\n\n".join([_raw("#kept-with-next(["), opening, _raw("])"), mark + rest])
 
 
 def _is_printed(block: Block) -> bool:
@@ -122,6 +163,7 @@ def build_pdf(part: StoredResults, scratch: Path, destination: Path) -> None:
     edition, body = Edition(part), _Body(scratch)
     for sheet in edition.sheets:
         body.add_sheet(sheet)
+    code = body.to_typst("\n\n".join(body.markdown), "markdown-auto_identifiers-citations")
     cover = part.cover
     (scratch / "logo").write_bytes(base64.b64decode(cover.logo.partition(",")[2]))
     report = {
@@ -134,10 +176,10 @@ def build_pdf(part: StoredResults, scratch: Path, destination: Path) -> None:
         "verdicts": VERDICTS,
         "glossary": [(term_anchor(term), term, meaning) for term, meaning in edition.glossary],
         "references": [(work_anchor(entry), entry) for entry in part.references],
-        "links": [asdict(target) | {"words": words} for target, words in edition.linker.links],
+        "links": [asdict(target) | {"words": unbroken(words)} for target, words in edition.linker.links],
         "blocks": body.blocks,
+        "has_footnotes": body.has_footnotes,
     }
-    code = _to_typst("\n\n".join(body.markdown), "markdown-auto_identifiers-citations")
     (scratch / "report.json").write_text(json.dumps(report), encoding="utf-8")
     (scratch / "main.typ").write_text(f'#import "report.typ": *\n#show: report\n\n{code}', encoding="utf-8")
     shutil.copyfile(TEMPLATE, scratch / TEMPLATE.name)
@@ -153,15 +195,8 @@ def _raw(code: str) -> str:
     return f"```{{=typst}}\n{code}\n```"
 
 
-def _to_typst(text: str, source_format: str) -> str:
-    code = pypandoc.convert_text(text, "typst", source_format, ["--wrap=none"], verify_format=False)
-    return f"#let horizontalrule = line(length: 100%, stroke: 0.4pt)\n#let divider() = horizontalrule\n{code}"
-
-
-def _added_markdown(source: str) -> str:
-    """An analyst's cell, in the dialect that the site reads, and alone, so that an unclosed fence swallows nothing."""
-    without_anchors = re.sub(r"\[([^\]]*)\]\(#[^)]*\)", r"\1", source)  # Typst refuses a link to an unknown label
-    return _to_typst(without_anchors, "commonmark+pipe_tables+tex_math_dollars+footnotes")
+def _shown(place: int) -> str:
+    return _raw(f"#show-block({place})")
 
 
 def _printable(block: Block) -> Block:

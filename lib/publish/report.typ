@@ -6,6 +6,10 @@
 #let margin = 2.2cm
 #let body-size = 10.5pt
 #let summary-size = 9.5pt // so that the summary keeps to one page
+#let figure-scale = 0.92 // of a chart's size on a screen
+#let least-figure-scale = 0.72
+#let fewest-rows = 3 // of a table, on a page
+#let tallest-whole = 8cm // a taller row may be split between pages
 #let chapter = state("chapter", "")
 #let link-colour = rgb("#0b62a0")
 
@@ -29,7 +33,7 @@
   let words = if target.kind == "term" {
     underline(stroke: (thickness: 0.5pt, dash: "dotted", paint: faint), offset: 2pt, target.words)
   } else {
-    text(fill: link-colour, if target.words == target.label { target.words.replace(" ", "\u{a0}") } else { target.words })
+    text(fill: link-colour, target.words)
   }
   context {
     let place = destination(target)
@@ -47,10 +51,11 @@
 
 #let badge(basis) = if basis != none {
   let fill = (observed: rgb("#dcecf7"), assumed: rgb("#fbe9c2"), simulated: rgb("#f3d9ea")).at(basis)
-  [ ] + box(fill: fill, radius: 2pt, inset: (x: 3pt), outset: (y: 2pt), text(8pt, weight: "regular", fill: black, basis))
+  [~] + box(fill: fill, radius: 2pt, inset: (x: 3pt), outset: (y: 2pt), text(8pt, weight: "regular", fill: black, basis))
 }
 
-#let caption(block) = par(justify: false, text(9pt)[#anchor(block.page, block.kind + "-" + block.name)*#block.label.* #block.caption#badge(block.basis)])
+#let caption(block) = par(justify: false, text(9pt)[*#block.label.* #block.caption#badge(block.basis)])
+#let place-of(block) = anchor(block.page, block.kind + "-" + block.name)
 
 #let callout(body, tone) = {
   let (edge, fill) = if tone == "warning" { (rgb("#d55e00"), rgb("#fdf1e8")) } else { (ink, pale) }
@@ -59,71 +64,141 @@
 
 #let kept-with-next(body) = if body != none { block(sticky: true, above: 1.8em, width: 100%, body) } else { [] }
 
-// The largest type in which the table fits the page's width; failing that, a landscape page.
-#let data-table(item, lead-in) = context {
-  let count = item.headings.len()
-  let padding = if count > 8 { 2.5pt } else { 4.5pt }
-  let width-of(words, size, weight) = calc.max(
-    0pt,
-    ..words.dedup().map(word => measure(text(size, weight: weight, word)).width),
+// What each column of a table asks for, in ems: its widest cell and word, and the width of its heading.
+#let column-needs(item) = range(item.headings.len()).map(i => {
+  let ems(words, weight) = measure(text(10pt, weight: weight, number-width: "tabular", words)).width / 10pt
+  let widest(words, weight) = calc.max(0, ..words.dedup().map(word => ems(word, weight)))
+  let (heading, cells) = (item.headings.at(i), item.rows.map(row => row.at(i)))
+  let least = widest(heading.split(" "), "bold")
+  let each = cells.map(words => ems(words, if words in data.verdicts { "bold" } else { "regular" }))
+  let whole = calc.max(least, ..each)
+  let wraps = item.styles.at(i) == "wrapped"
+  (
+    least: if wraps { calc.max(least, widest(cells.map(words => words.split(" ")).flatten(), "regular")) } else { whole },
+    whole: whole,
+    heading: ems(heading, "bold"),
+    cells: each,
+    // The root mean square, since the long cells set the heights of the rows.
+    typical: calc.sqrt(each.map(width => width * width).sum(default: 0) / calc.max(1, each.len())),
   )
-  // A wrapped column is given at least its longest word, and at most `ems` times the type size.
-  let widths(size, ems) = range(count).map(i => {
-    let cells = item.rows.map(row => row.at(i))
-    let least = width-of(item.headings.at(i).split(" "), size, "bold")
-    let whole = width-of(cells, size, "regular")
-    if item.styles.at(i) == "wrapped" {
-      least = calc.max(least, width-of(cells.map(cell => cell.split(" ")).flatten(), size, "regular"))
-      whole = calc.min(whole, ems * size)
-    }
-    calc.max(least, whole) + 2 * padding + 0.5pt
+})
+
+// Widths in proportion to the weights, each between its least and its most, that fill as much of the room as they can.
+#let shared(room, weights, least, most) = {
+  let at(factor) = weights.zip(least, most).map(((weight, low, high)) => calc.max(low, calc.min(high, factor * weight)))
+  let (low, high) = (0, 64)
+  for _ in range(16) {
+    let middle = (low + high) / 2
+    if at(middle).sum() <= room { low = middle } else { high = middle }
+  }
+  at(low)
+}
+
+// The cells are served first, and then the headings, until those fit on two lines. Widths that follow the square root
+// of the cells' length give the fewest lines in all.
+#let column-widths(needs, room) = {
+  let widths = shared(room, needs.map(own => calc.sqrt(own.typical)), needs.map(own => own.least), needs.map(own => own.whole))
+  let headings = needs.map(own => own.heading)
+  shared(room, headings, widths, headings.map(width => 0.62 * width))
+}
+
+// The largest type in which a table's typical cell takes few lines, or else in which it fits at all.
+#let type-size(needs, room) = {
+  let fitting(sizes, ems) = sizes.find(size => needs.map(ems).sum() * size <= room)
+  let at-ease(lines) = own => calc.max(own.least, calc.min(own.whole, 16, own.typical / lines))
+  let sizes = (fitting((9pt, 8.5pt), at-ease(1)), fitting((8pt, 7.5pt), at-ease(2)), fitting((7.5pt, 7pt, 6.5pt), own => own.least))
+  sizes.find(size => size != none)
+}
+
+// The rows that go to a page together: the first few and the last few, unless one is too tall to be kept whole.
+#let row-groups(heights) = {
+  let few = if heights.len() < 2 * fewest-rows { heights.len() } else { fewest-rows }
+  let ends = if few == heights.len() { (heights,) } else { (heights.slice(0, few), heights.slice(-few)) }
+  let groups = ends.map(own => if own.sum(default: 0pt) < tallest-whole { (own.len(),) } else { (1,) * own.len() })
+  (..groups.first(), ..(1,) * (heights.len() - few * ends.len()), ..groups.slice(1).flatten())
+}
+
+// A table that is too wide for the page in the smallest type has a landscape page.
+#let data-table(item, lead-in) = context {
+  let (count, needs) = (item.headings.len(), column-needs(item))
+  let padding = if count > 8 { 2.5pt } else { 4.5pt }
+  let room-on(paper) = paper - 2 * margin - count * (2 * padding + 0.5pt)
+  let is-upright = type-size(needs, room-on(21cm)) != none
+  let room = room-on(if is-upright { 21cm } else { 29.7cm })
+  let size = type-size(needs, room)
+  if size == none { size = calc.max(1pt, room / needs.map(own => own.least).sum()) }
+  let widths = column-widths(needs, room / size)
+  let spare = calc.max(0pt, room - widths.sum() * size) / count
+  let leeway = if item.rows.len() > 30 { 2.2pt } else { 3.5pt }
+  let heights = range(item.rows.len()).map(y => {
+    let lines = needs.zip(widths).map(((own, width)) => calc.ceil(own.cells.at(y) / (width + 0.01)))
+    calc.max(..lines) * 1.2 * size + leeway
   })
-  let trials = ((9pt, 60), (9pt, 20), (8.5pt, 16), (8pt, 12), (8pt, 8), (7.5pt, 8), (7pt, 7), (6.5pt, 6))
-  let fitting(room) = trials.find(trial => widths(..trial).sum() <= room)
-  let upright = fitting(21cm - 2 * margin)
-  let room = if upright == none { 29.7cm } else { 21cm } - 2 * margin
-  let trial = if upright == none { fitting(room) } else { upright }
-  if trial == none { trial = (6.5pt * (room / widths(6.5pt, 6).sum()) * 0.9, 6) }
-  let size = trial.first()
-  let columns = widths(..trial)
-  let wanted = widths(size, 60).zip(columns).map(((whole, given)) => whole - given)
-  let granted = calc.min(1, (room - columns.sum()) / (wanted.sum() + 0.01pt))
-  columns = columns.zip(wanted).map(((given, more)) => given + granted * more)
-  let spare = (room - columns.sum()) / count
-  let body = kept-with-next(lead-in) + block(breakable: item.rows.len() > 12, above: 1.3em, below: 1.3em, {
-    if item.label != none { block(sticky: true, below: 0.7em, caption(item)) }
+  // A last column of no width holds each group of rows together, with a cell that spans them and cannot break.
+  let (cells, y) = ((), 0)
+  for rows in row-groups(heights).filter(rows => rows > 0) {
+    let tie = table.cell(rowspan: rows, breakable: heights.at(y) > tallest-whole, inset: 0pt)[]
+    cells += (..item.rows.at(y).map(cell), tie, ..item.rows.slice(y + 1, y + rows).flatten().map(cell))
+    y += rows
+  }
+  let is-figure(x) = item.styles.at(x, default: none) == "number"
+  let is-short = heights.sum(default: 0pt) < tallest-whole / 2
+  let body = kept-with-next(lead-in) + block(breakable: not is-short, above: 1.3em, below: 1.3em, {
+    if item.label != none { block(sticky: true, below: 0.7em, place-of(item) + caption(item)) }
     set text(size, number-width: "tabular", hyphenate: false)
     set par(justify: false, leading: 0.45em)
     table(
-      columns: columns.map(width => width + spare),
-      align: (x, y) => (if item.styles.at(x) == "number" and x > 0 { right } else { left }) + if y == 0 { bottom } else { top },
+      columns: (..widths.map(width => width * size + 2 * padding + 0.5pt + spare), 0pt),
+      align: (x, y) => (if is-figure(x) and x > 0 { right } else { left }) + if y == 0 { bottom } else { top },
       inset: (x, _) => (
         // Words that follow figures take the column's spare width on their left, to stand clear.
-        left: padding + if x > 1 and item.styles.at(x - 1) == "number" and item.styles.at(x) != "number" { calc.min(spare, 12pt) } else { 0pt },
+        left: padding + if x > 1 and is-figure(x - 1) and not is-figure(x) { calc.min(spare, 12pt) } else { 0pt },
         right: padding,
-        y: if item.rows.len() > 30 { 2.2pt } else { 3.5pt },
+        y: leeway,
       ),
       stroke: none,
       fill: (_, y) => if y > 0 and calc.even(y) { luma(246) },
-      table.header(table.hline(stroke: 0.8pt + ink), ..item.headings.map(strong), table.hline(stroke: 0.4pt + ink)),
-      ..item.rows.flatten().map(cell),
+      table.header(table.hline(stroke: 0.8pt + ink), ..item.headings.map(strong), [], table.hline(stroke: 0.4pt + ink)),
+      ..cells,
       table.hline(stroke: 0.8pt + ink),
     )
   })
-  if upright == none { page(flipped: true, body) } else { body }
+  if is-upright { body } else { page(flipped: true, body) }
+}
+
+// A figure shrinks somewhat to fit the foot of a page. It claims only its least height, and the rest follows as space,
+// which a page break swallows. So its size never moves anything else, and the layout settles at once.
+#let data-figure(item) = context {
+  let picture = image.with(bytes(item.svg), format: "svg", alt: item.alt)
+  let (natural, room) = (measure(picture()), 21cm - 2 * margin)
+  let most = natural.height * calc.min(figure-scale, room / natural.width, 20cm / natural.height)
+  let least = if data.has_footnotes { most } else { calc.min(most, natural.height * least-figure-scale) }
+  let words = block(width: room, inset: (top: 0.6em), caption(item))
+  let under = measure(words).height
+  block(breakable: false, width: 100%, height: least + under, above: 1.2em, below: 1.3em, {
+    place(place-of(item))
+    place(context {
+      let left-on-page = 29.7cm - margin - here().position().y - under
+      let height = calc.max(least, calc.min(most, left-on-page))
+      block(width: room, height: height + under, stack(align(center, picture(height: height)), words))
+    })
+  })
+  v(most - least)
 }
 
 #let show-block(position, lead-in: none) = {
   let item = data.blocks.at(position)
   if item.kind == "prose" {
     let body = [#item.text#badge(item.basis)]
-    if item.tone == "plain" { par(body) } else { callout(body, item.tone) }
+    if item.tone != "plain" { return callout(body, item.tone) }
+    if "introduces" in item { block(sticky: true, par(body)) } else { par(body) }
   } else if item.kind == "text" {
     // In type small enough for the longest line, within reason, so that printed columns stay in line.
     let longest = calc.max(1, ..item.text.split("\n").map(line => line.clusters().len()))
     show raw: set text(calc.max(6pt, calc.min(8.5pt, 750pt / longest)))
     block(width: 100%, fill: luma(246), inset: 6pt, raw(item.text, block: true))
   } else if item.kind == "list" {
+    kept-with-next(lead-in)
     list(..item.items.map(entry => [#entry.text#badge(entry.basis)]))
   } else if item.kind == "key_figures" {
     set par(justify: false, leading: 0.45em)
@@ -138,22 +213,15 @@
     )
   } else if item.kind == "figure" {
     kept-with-next(lead-in)
-    block(breakable: false, width: 100%, above: 1.2em, below: 1.2em, layout(room => {
-      let picture = image.with(bytes(item.svg), format: "svg", alt: item.alt)
-      let natural = measure(picture())
-      let scale = calc.min(0.75, room.width / natural.width, 19cm / natural.height)
-      align(center, picture(width: natural.width * scale))
-      v(-0.6em)
-      caption(item)
-    }))
+    data-figure(item)
   } else {
     data-table(item, lead-in)
   }
 }
 
-// Chapters run on, so that none leaves its last few lines alone on a page. The summary has its pages to itself.
+// Chapters run on, so that none leaves its last few lines alone on a page. Only the first starts a new one.
 #let start-chapter(name, number) = {
-  if number in ("1", "2") { pagebreak(weak: true) }
+  if number == "1" { pagebreak(weak: true) }
   anchor(name, "")
   chapter.update(number)
   counter(math.equation).update(0)
@@ -185,7 +253,7 @@
   })
   v(1fr)
   pad(x: 2.6cm, bottom: 1.8cm, text(9.5pt)[
-    *Cite this report as:* #data.citation
+    #if data.citation != "" [*Cite this report as:* #data.citation]
 
     #text(fill: faint)[Computed by Stockbook #data.version. The web edition shows the code behind each result.]
   ])
@@ -245,6 +313,10 @@
   if data.references.len() > 0 {
     heading[References]
     set text(9.5pt)
-    for (id, entry) in data.references { par(hanging-indent: 1.5em, anchor("references", id) + entry) }
+    for (position, (id, entry)) in data.references.enumerate() {
+      // The last few stay together, so that the report does not end with a page of one or two.
+      let is-held = position >= data.references.len() - 6 and position < data.references.len() - 1
+      block(sticky: is-held, breakable: false, spacing: 0.75em, par(hanging-indent: 1.5em, anchor("references", id) + entry))
+    }
   }
 }

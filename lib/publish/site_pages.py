@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from lib.publish.edition import APPENDIX, EQUATION, Edition, Sheet, heading_of, numbered_anchor
-from lib.publish.linking import Target, term_anchor, work_anchor
+from lib.publish.linking import Target, term_anchor, unbroken, work_anchor
 from lib.publish.search import search_words
 from lib.report.blocks import MIME_TYPE, to_html
 from lib.report.first_page import RECOMPUTATION
@@ -65,8 +65,8 @@ class SitePages:
             *(f"<p>{_inline(line)}</p>" for line in (cover.subtitle, credits) if line),
             _warning(f"{cover.notice}. {cover.recomputation}") if cover.notice else "",
             self._departures,
-            self._with_links(" ".join(headline.split()), folder),
-            f'<p class="citation">Cite as: {_inline(cover.cite_as)}</p>',
+            self._with_links(headline.replace("\n", " "), folder),
+            f'<p class="citation">Cite as: {_inline(cover.cite_as)}</p>' if cover.cite_as else "",
             f'<p class="downloads">{self._downloads(folder)}</p>',
         ]
         return f'<div class="assessment-card">{"".join(parts)}</div>'
@@ -103,7 +103,7 @@ class SitePages:
         def link(target: Target, words: str) -> str:
             address = f"{folder}{target.page}.html#{target.anchor}".removesuffix("#")
             hint = f' title="{_inline(target.hint)}"' if target.hint else ""
-            return f'<a class="to-{target.kind}" href="{escape(address)}"{hint}>{escape(words)}</a>'
+            return f'<a class="to-{target.kind}" href="{escape(address)}"{hint}>{escape(unbroken(words))}</a>'
 
         return self.edition.linker.written(text, link)
 
