@@ -1,6 +1,8 @@
 // Unpacks what the build compressed, sets the equations, makes the charts live, and works the sliders and menus.
 window.stockbook = { packed: {} };
 (() => {
+  const NARROWEST_PLOT = 170; // in pixels
+  const SLACK = 8; // since a narrower axis has other labels, which may overhang it more
   const folder = document.currentScript.src.replace(/stockbook\.js.*$/, "");
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 
@@ -33,12 +35,32 @@ window.stockbook = { packed: {} };
     if (location.hash) document.getElementById(decodeURIComponent(location.hash.slice(1)))?.scrollIntoView();
   }
 
+  // On a narrow screen, a chart of one panel is drawn narrower, with fewer columns in its legend. Others scroll.
+  function fitted(json, picture) {
+    const spec = JSON.parse(json);
+    const natural = Number(picture.querySelector("svg").getAttribute("width"));
+    const width = spec.width - (natural + SLACK - picture.clientWidth);
+    if (!(width >= NARROWEST_PLOT && width < spec.width) || spec.usermeta?.keepsWidth) return spec;
+    const fewer = (key, own) => (key === "legend" && own?.columns ? { ...own, columns: Math.ceil((own.columns * width) / spec.width) } : own);
+    return { ...JSON.parse(json, fewer), width };
+  }
+
+  // A phone shows no scroll bar, so a frame that holds more than it shows says so.
+  function hintAtScrolling(frame) {
+    const hint = Object.assign(document.createElement("p"), { className: "sideways-hint", textContent: "Scroll sideways for more →", hidden: true });
+    frame.before(hint);
+    const update = () => requestAnimationFrame(() => (hint.hidden = frame.scrollWidth <= frame.clientWidth + 1));
+    new ResizeObserver(update).observe(frame);
+    new MutationObserver(update).observe(frame, { childList: true });
+  }
+
   // The still picture stays if the chart cannot be drawn.
   async function makeLive(figure) {
     const live = document.createElement("div");
-    const spec = JSON.parse(await unpacked(figure.dataset.chart));
+    const picture = figure.querySelector(".picture");
+    const spec = fitted(await unpacked(figure.dataset.chart), picture);
     await vegaEmbed(live, spec, { mode: "vega-lite", renderer: "svg", actions: false });
-    figure.querySelector(".picture").replaceChildren(live);
+    picture.replaceChildren(live);
     figure.dataset.live = "true";
   }
 
@@ -60,6 +82,7 @@ window.stockbook = { packed: {} };
 
   document.addEventListener("DOMContentLoaded", async () => {
     all(".chooser").forEach(connect);
+    all(".chart .picture, .report-table .scroll").forEach(hintAtScrolling);
     await Promise.all([...all("[data-packed]").map(unpack), setEquations()]);
     const figures = all("figure[data-chart]");
     if (!figures.length) return;

@@ -42,10 +42,10 @@ class SitePages:
                 f'<dt id="{term_anchor(term)}">{_inline(term)}</dt><dd>{_inline(meaning)}</dd>'
                 for term, meaning in glossary
             )
-            pages["glossary.md"] = f"# Glossary\n\n<dl>{entries}</dl>\n"
+            pages["glossary.md"] = f'# Glossary\n\n{self._title_line()}\n\n<dl class="glossary">{entries}</dl>\n'
         if references := self.edition.part.references:
             entries = "".join(f'<p class="reference" id="{work_anchor(own)}">{_inline(own)}</p>' for own in references)
-            pages["references.md"] = f"# References\n\n<div>{entries}</div>\n"
+            pages["references.md"] = f"# References\n\n{self._title_line()}\n\n<div>{entries}</div>\n"
         return pages
 
     def card(self, folder: str) -> str:
@@ -109,13 +109,14 @@ class SitePages:
 
     def _banner(self, sheet: Sheet) -> str:
         notebook = f'<a href="notebooks/{sheet.name}.ipynb" download>This notebook</a>'
-        links = self._downloads() if sheet.name == APPENDIX else notebook + self._downloads()
+        title = self._title_line("" if sheet.name == APPENDIX else notebook)
+        return f"{title}{self._departures}{_contents(sheet)}<span hidden> {' '.join(search_words(sheet))} </span>"
+
+    def _title_line(self, own_link: str = "") -> str:
+        """Which assessment a page belongs to, and its downloads."""
         cover = self.edition.part.cover
         title = _inline(" · ".join(filter(None, [cover.title, cover.notice])))
-        return (
-            f'<p class="downloads"><b>{title}</b>{links}</p>{self._departures}{_contents(sheet)}'
-            f"<span hidden> {' '.join(search_words(sheet))} </span>"
-        )
+        return f'<p class="downloads"><b>{title}</b>{own_link}{self._downloads()}</p>'
 
     def _downloads(self, folder: str = "") -> str:
         name = self.edition.part.name

@@ -6,6 +6,7 @@ Markdown.
 """
 
 import json
+import math
 from html import escape
 from typing import Any
 
@@ -28,6 +29,7 @@ LOCAL, PUBLIC = "local", "public"
 # The cells of a table that are set apart, by shape as well as by colour.
 VERDICTS = {"Pass": "good", "Agrees": "good", "Fail": "bad", "Differs": "bad", "Not determined": "bad"}
 PACKED_FROM_CHARACTERS = 10_000
+WIDEST_COLUMN_EMS = 18
 WITHHELD = "withheld, because too few fishers lie behind it"
 
 
@@ -137,16 +139,27 @@ def _cell(text: str) -> str:
     return f'<span class="verdict-{VERDICTS[text]}">{text}</span>' if text in VERDICTS else escape(text)
 
 
-def _table_html(block: Block, on_site: bool) -> str:
-    def row(cells: list[str], tag: str) -> str:
-        styled = zip(cells, block["styles"], strict=True)
-        return "<tr>" + "".join(f'<{tag} class="{style}">{_cell(cell)}</{tag}>' for cell, style in styled) + "</tr>"
+def _heading_html(block: Block, column: int) -> str:
+    """A wordy column asks for width by the length of its cells. A browser would squeeze it to its longest word."""
+    style, width = block["styles"][column], ""
+    if style == "wrapped":
+        typical = math.hypot(*(len(row[column]) for row in block["rows"])) / math.sqrt(len(block["rows"]))
+        ems = min(WIDEST_COLUMN_EMS, 2.5 + 1.4 * math.sqrt(typical))
+        width = f' style="min-width: min({ems:.0f}em, 55vw)"'
+    return f'<th class="{style}"{width}>{_cell(block["headings"][column])}</th>'
 
-    body = "".join(row(cells, "td") for cells in block["rows"])
+
+def _table_html(block: Block, on_site: bool) -> str:
+    def row(cells: list[str]) -> str:
+        styled = zip(cells, block["styles"], strict=True)
+        return "<tr>" + "".join(f'<td class="{style}">{_cell(cell)}</td>' for cell, style in styled) + "</tr>"
+
+    head = "".join(_heading_html(block, column) for column in range(len(block["headings"])))
+    body = "".join(map(row, block["rows"]))
     tbody = f"<tbody>{body}</tbody>"
     if on_site and not block["label"] and len(body) > PACKED_FROM_CHARACTERS:
         tbody = f'<tbody data-packed="{packed(body)}"></tbody>'
-    grid = f'<div class="scroll"><table><thead>{row(block["headings"], "th")}</thead>{tbody}</table></div>'
+    grid = f'<div class="scroll"><table><thead><tr>{head}</tr></thead>{tbody}</table></div>'
     link = f' <a class="csv" href="tables/{block["name"]}.csv" download>CSV</a>' if on_site else ""
     if not block["label"]:
         return f'<details class="report-table"><summary>{_caption(block)}{link}</summary>{grid}</details>'

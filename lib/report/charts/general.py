@@ -18,6 +18,7 @@ from lib.report.charts.layers import (
     colours,
     layer,
     legend_columns,
+    reach_to_one,
     stack_rows,
     text_width,
     tooltips,
@@ -152,7 +153,7 @@ def _line_and_point_colours(rows: pd.DataFrame, groups: list[str]) -> tuple[dict
 
 
 def _reach_above_zero(rows: pd.DataFrame, share_y: bool) -> list[alt.Chart]:
-    """An unseen mark at 1 wherever every value is zero, or the axis would have no length and zero would be midway."""
+    """A layer that gives a scale to each vertical axis whose values are all zero, if there is any."""
     is_blank = (rows.filter(["y", "lower", "upper"]).astype(float).fillna(0) == 0).all(axis=1)
     unseen = alt.Chart()
     if not is_blank.all():
@@ -164,7 +165,7 @@ def _reach_above_zero(rows: pd.DataFrame, share_y: bool) -> list[alt.Chart]:
         unseen = unseen.transform_filter(
             alt.FieldOneOfPredicate(field="panel", oneOf=by_panel.index[by_panel].tolist())
         )
-    return [unseen.mark_rule(opacity=0, aria=False).encode(y=alt.YDatum(1))]
+    return [reach_to_one(unseen)]
 
 
 def _broken_at_gaps(lines: pd.DataFrame, keys: list[str | None]) -> pd.DataFrame:
@@ -333,9 +334,10 @@ def phase_plot(
     ]
     lines = pd.DataFrame(marks)
     years = _year_labels(rows, lines, [right, top], [width, PHASE_HEIGHT])
-    return assemble(
-        pd.concat([rows, quadrants.assign(layer="quadrant"), lines, years]), layers, PHASE_HEIGHT, width=width
-    )
+    rows = pd.concat([rows, quadrants.assign(layer="quadrant"), lines, years])
+    chart = assemble(rows, layers, PHASE_HEIGHT, width=width)
+    chart.usermeta = {"keepsWidth": True}  # the site must not narrow it, since its labels are placed for this width
+    return chart
 
 
 @unchecked

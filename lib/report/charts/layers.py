@@ -170,6 +170,11 @@ def headroom() -> alt.Chart:
     return once.mark_rule(opacity=0, aria=False).encode(x=alt.value(0), y=alt.value(-HEADROOM), y2=alt.value(0))
 
 
+def reach_to_one(chart: alt.Chart) -> alt.Chart:
+    """An unseen mark at 1. Where every value is zero, an axis has no length without it, and zero is drawn midway."""
+    return chart.mark_rule(opacity=0, aria=False).encode(y=alt.YDatum(1))
+
+
 def assemble(
     rows: pd.DataFrame,
     layers: list[alt.Chart],
