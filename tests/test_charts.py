@@ -152,3 +152,37 @@ def test_the_vertical_title_can_be_changed_or_left_out():
 def test_a_lone_panel_is_named_unless_it_is_the_whole():
     assert "N" in words(charts.curves(ROWS[:3], "Year", Y, panel="Area"))
     assert "Overall" not in words(charts.curves(ROWS[:3].assign(Area="Overall"), "Year", Y, panel="Area"))
+
+
+def test_equal_levels_share_a_label():
+    chart = charts.curves(ROWS, "Year", Y, colour="Area", levels={"Target 2 t": 2, "Limit 2 t": 2, "MSY": 5})
+    assert {"Limit and target 2 t", "MSY"} <= set(words(chart))
+
+
+def test_a_panel_of_zeros_rises_from_zero_and_ages_are_whole():
+    rows = pd.DataFrame({"Age": [1, 2, 3] * 2, "Risk": [0, 0, 0, 10, 20, 40], "Area": [*"NNNSSS"]})
+    chart = charts.curves(rows, "Age", "Risk", panel="Area", share_y=False)
+    assert {point["y"] for point in marks(chart, "line")[:3]} == {chart.spec.height}
+    assert "1.5" not in words(chart)
+
+
+def test_a_marked_line_breaks_at_a_long_gap():
+    lines = pd.DataFrame({"Year": [1985, 1986, 1987, 2002, 2003, 2005], Y: 1.0})
+    points = marks(charts.curves(lines, "Year", Y, marked=True), "line")
+    assert [point["defined"] for point in points] == [True] * 3 + [False] + [True] * 3
+
+
+def test_a_series_of_points_has_a_point_in_the_legend():
+    chart = charts.curves(ROWS[:3], "Year", Y, ROWS[3:6], colour="Area")
+    line, point = re.findall(r'role-legend-symbol[^>]*><path [^>]*? d="([^"]*)"', charts.to_svg(chart))
+    assert ("A" in line, "A" in point) == (False, True)  # an arc
+
+
+def test_the_last_years_label_stands_clear_of_the_cross_and_the_path():
+    path = pd.DataFrame({"Year": [2001, 2002], "B": [1.2, 0.8], "F": [1.2, 0.8]})
+    chart = charts.phase_plot(path, "B", "F", [(0.5, 1.1), (0.5, 1.1)])
+    end, label = marks(chart, "line")[-1], marks(chart, "text")[-1]
+    right, up = label["x"] - end["x"], end["y"] - label["y"]
+    assert abs(right) > 14
+    assert abs(up) > 6
+    assert right < 0 or up < 0

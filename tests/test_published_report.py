@@ -1,10 +1,14 @@
 """One small stock with a cover, narratives, pictures and a bibliography, as its site and its PDF show it."""
 
 import io
+import json
 import re
+import shutil
 
+import pandas as pd
 import pypdf
 import pytest
+import typst
 import yaml
 from browsing import browser as browser
 from browsing import page as page
@@ -14,6 +18,10 @@ from playwright.sync_api import expect
 
 import lib
 from lib import wording
+from lib.publish import pdf
+from lib.publish.cover import Cover
+from lib.publish.linking import unbroken
+from lib.report.table_blocks import table_block
 
 WIDE_TABLE = "\n".join(
     "| " + " | ".join(row) + " |"
@@ -104,7 +112,7 @@ def test_every_link_in_the_site_has_its_target_and_a_typed_number_has_none(built
     for kind, name, anchor in links:
         assert (f"cssId{{{anchor}}}" if kind == "equation" else f'id="{anchor}"') in pages[name], anchor
     introduction = pages["introduction.html"]
-    assert "whose Table 1.1 is not ours" in introduction
+    assert "whose Table\xa01.1 is not ours" in introduction
     assert all(own in introduction for own in ('href="#heading-methods"', 'id="heading-methods"', "Two bays and a"))
     assert "A recomputation, not current advice" in (built[0] / "html/index.html").read_text(encoding="utf-8")
 
@@ -153,3 +161,35 @@ def test_the_menu_changes_status_and_advice_and_a_failed_case_has_neither(page, 
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
     assert page.locator(".page-contents a").count() > 3
     assert page.locator(".verdict-bad").count()
+
+    # At a phone's width, a plain chart is redrawn to fit, and the phase plot stays legible and scrolls.
+    for name, scrolls in (("yield", False), ("phase", True)):
+        figure = page.locator(f"#figure-{name}[data-live]")
+        expect(figure.locator(".sideways-hint")).to_be_visible(visible=scrolls)
+        picture = figure.locator("svg")
+        assert picture.bounding_box()["width"] > 0.8 * int(picture.get_attribute("width"))
+
+
+def test_a_table_breaks_between_rows_and_leaves_at_least_three_on_a_page(tmp_path):
+    """Each table starts lower on its page than the last, so that the break falls at every place in it."""
+    rows = [[f"start{row}", "word " * 45 + f"end{row}"] for row in range(8)]
+    table = table_block(pd.DataFrame(rows, columns=["Name", "Words"]), None) | {"label": None}
+    (tmp_path / "report.json").write_text(json.dumps({"blocks": [table], "verdicts": {}}))
+    trials = "".join(f"#pagebreak(weak: true)#block(height: {mm}mm)#show-block(0)" for mm in range(150, 245, 6))
+    (tmp_path / "main.typ").write_text(f'#import "report.typ": *\n{trials}')
+    shutil.copy(pdf.TEMPLATE, tmp_path)
+    pages = [own.extract_text() for own in pypdf.PdfReader(io.BytesIO(typst.compile(tmp_path / "main.typ"))).pages]
+    assert all(re.findall(r"start(\d)", own) == re.findall(r"end(\d)", own) for own in pages)
+    assert {own.count("start") for own in pages} == {0, 3, 4, 5, 8}
+
+
+def test_a_number_keeps_to_its_unit_and_its_name():
+    text = "In 2004 the catch was 864 t, from 3 tables; see section 3.1.1 and Table A.1."
+    assert unbroken(text).replace("\xa0", "~") == (
+        "In 2004 the catch was 864~t, from 3 tables; see section~3.1.1 and Table~A.1."
+    )
+
+
+def test_a_title_alone_is_no_citation():
+    assert not Cover("Perch").cite_as
+    assert Cover("Perch", date="March 2026").cite_as == "Perch (2026)."

@@ -94,12 +94,13 @@
   at(low)
 }
 
-// The cells are served first, and then the headings, until those fit on two lines. Widths that follow the square root
-// of the cells' length give the fewest lines in all.
+// The cells are served first, and then the headings, to fit on two lines and then on one. Widths that follow the square
+// root of the cells' length give the fewest lines in all.
 #let column-widths(needs, room) = {
   let widths = shared(room, needs.map(own => calc.sqrt(own.typical)), needs.map(own => own.least), needs.map(own => own.whole))
   let headings = needs.map(own => own.heading)
-  shared(room, headings, widths, headings.map(width => 0.62 * width))
+  for share in (0.62, 1) { widths = shared(room, headings, widths, headings.map(width => share * width)) }
+  widths
 }
 
 // The largest type in which a table's typical cell takes few lines, or else in which it fits at all.
@@ -227,7 +228,7 @@
   counter(math.equation).update(0)
 }
 
-#let title-page = page(margin: 0cm, header: none, footer: none, {
+#let title-page() = page(margin: 0cm, header: none, footer: none, {
   set par(justify: false)
   set text(hyphenate: false)
   block(width: 100%, height: 12cm, fill: ink, inset: (x: 2.6cm, y: 1.6cm), align(bottom, {
@@ -281,7 +282,7 @@
   show outline.entry.where(level: 1): set text(weight: "semibold")
   show outline.entry.where(level: 1): set block(above: 1em)
 
-  title-page
+  title-page()
   heading(outlined: false)[Contents]
   context {
     let entries = query(heading.where(level: 1).or(heading.where(level: 2))).len()

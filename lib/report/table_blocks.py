@@ -43,7 +43,7 @@ def _cells(column: pd.Series, figures: int, decimals: int | Literal["as given"] 
 def _style(cells: list[str]) -> str:
     """A short list of numbers is set as a number, so that it lines up like a column whose lists are all of one."""
     is_long_list = any(len(cell) >= WRAP_FROM_CHARACTERS and ", " in cell for cell in cells)
-    if not is_long_list and all(re.fullmatch(r"[-−–+e%±()\d., ]*", cell) for cell in cells):
+    if not is_long_list and all(re.fullmatch(r"[-−–+e%±→()\d., ]*", cell) for cell in cells):
         return "number"
     return "wrapped" if any(len(cell) >= WRAP_FROM_CHARACTERS and " " in cell for cell in cells) else "word"
 

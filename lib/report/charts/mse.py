@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lib.models.scale import DEPLETION
-from lib.report.charts.layers import FacetChart, LayerChart, inline, legend_columns, unchecked
+from lib.report.charts.layers import FacetChart, LayerChart, inline, legend_columns, reach_to_one, unchecked
 from lib.report.charts.theme import BIOMASS_TITLES, COLOURS, GREY, HEIGHT, MEAN, ONE_RUN, WHOLE_FISHERY, WIDTH
 
 if TYPE_CHECKING:
@@ -95,21 +95,24 @@ def trade_off(table: pd.DataFrame, gain: str, costs: list[str]) -> FacetChart:
     scenarios = table["Scenario"].unique().tolist()
     rows = table.melt(["Scenario", "Region", gain], costs).set_axis(["scenario", "region", "x", "cost", "y"], axis=1)
     legend = alt.Legend(orient="bottom", columns=legend_columns(scenarios))
-    marks = alt.Chart(width=WIDTH // len(costs) - 34, height=190)
-    marks = marks.mark_point(filled=True, size=70, opacity=0.9, stroke=GREY, strokeWidth=0.4).encode(
-        alt.X("x:Q", title=gain, scale=alt.Scale(zero=False, padding=10), axis=alt.Axis(tickCount=3)),
-        alt.Y("y:Q", title=None),
-        alt.Color("scenario:N", legend=legend, scale=alt.Scale(domain=scenarios, range=COLOURS)),
-        alt.Shape("scenario:N", legend=legend, scale=alt.Scale(domain=scenarios, range=SHAPES)),
-        tooltip=[
-            alt.Tooltip(field="scenario"),
-            alt.Tooltip("x:Q", title=gain, format=",.0f"),
-            alt.Tooltip("y:Q", title="%", format=".1f"),
-        ],
+    marks = (
+        alt.Chart()
+        .mark_point(filled=True, size=70, opacity=0.9, stroke=GREY, strokeWidth=0.4)
+        .encode(
+            alt.X("x:Q", title=gain, scale=alt.Scale(zero=False, padding=10), axis=alt.Axis(tickCount=3)),
+            alt.Y("y:Q", title=None),
+            alt.Color("scenario:N", legend=legend, scale=alt.Scale(domain=scenarios, range=COLOURS)),
+            alt.Shape("scenario:N", legend=legend, scale=alt.Scale(domain=scenarios, range=SHAPES)),
+            tooltip=[
+                alt.Tooltip(field="scenario"),
+                alt.Tooltip("x:Q", title=gain, format=",.0f"),
+                alt.Tooltip("y:Q", title="%", format=".1f"),
+            ],
+        )
     )
     return FacetChart(
         data=inline(rows),
-        spec=marks,
+        spec=alt.LayerChart(layer=[marks, reach_to_one(alt.Chart())], width=WIDTH // len(costs) - 34, height=190),
         facet=alt.FacetMapping(column=alt.Column(field="cost", sort=costs, title=None)),
         resolve=alt.Resolve(scale=alt.ScaleResolveMap(y="independent")),
         **_menus(rows, ["region"]),
