@@ -22,9 +22,10 @@ NOT_HTML_PROSE = re.compile(r"(<a\b.*?</a>|<code.*?</code>|<h3.*?</h3>|<table.*?
 EVERYDAY_TERMS = {"Coverage", "Gradient", "Hindcast", "Index", "Limit", "Prior", "Profile", "Residual", "Target"}
 TYPED_NUMBER = re.compile(r"\b(?:Table|Figure|Section|Equation)s? (?:\d+|[A-Z])\.\d+")
 ATTRIBUTION = re.compile(r"\d{4}[a-z]?\)|['’]s\b|\b(?:its|their|report|source|original)\b", re.IGNORECASE)
-# The spaces at which a line must not end: before a number's unit, and after a word that names a numbered thing.
+# The spaces at which a line must not end: before a unit, and after ± or a word that names a numbered thing.
 BINDING_SPACE = re.compile(
     r"(?<=\d) (?=(?:k?t|k?g|[mck]?m|ha|°C|%|million|tonnes?|years?|months?|days?|hours?)(?![\w’'-]))"
+    r"|(?<=±) "
     r"|(?P<name>\b(?i:table|figure|section|equation|chapter|appendix|option|rule|age|page)s?|\bpp?\.) (?=\d|[A-Z]\b)"
 )
 

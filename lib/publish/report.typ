@@ -6,6 +6,7 @@
 #let margin = 2.2cm
 #let body-size = 10.5pt
 #let summary-size = 9.5pt // so that the summary keeps to one page
+#let chapter-gap = 36pt
 #let figure-scale = 0.92 // of a chart's size on a screen
 #let least-figure-scale = 0.72
 #let fewest-rows = 3 // of a table, on a page
@@ -64,18 +65,21 @@
 
 #let kept-with-next(body) = if body != none { block(sticky: true, above: 1.8em, width: 100%, body) } else { [] }
 
-// What each column of a table asks for, in ems: its widest cell and word, and the width of its heading.
+// What each column of a table asks for, in ems. It needs its longest word, and unless it is wordy, its median cell.
 #let column-needs(item) = range(item.headings.len()).map(i => {
   let ems(words, weight) = measure(text(10pt, weight: weight, number-width: "tabular", words)).width / 10pt
-  let widest(words, weight) = calc.max(0, ..words.dedup().map(word => ems(word, weight)))
+  let cell-ems(words) = ems(words, if words in data.verdicts { "bold" } else { "regular" })
   let (heading, cells) = (item.headings.at(i), item.rows.map(row => row.at(i)))
-  let least = widest(heading.split(" "), "bold")
-  let each = cells.map(words => ems(words, if words in data.verdicts { "bold" } else { "regular" }))
-  let whole = calc.max(least, ..each)
-  let wraps = item.styles.at(i) == "wrapped"
+  let each = cells.map(cell-ems)
+  let unbroken = cells.map(words => if words in data.verdicts { words } else { words.split(" ") }).flatten().dedup()
+  let least = calc.max(
+    ..heading.split(" ").map(word => ems(word, "bold")),
+    ..unbroken.map(cell-ems),
+    if item.styles.at(i) == "wrapped" { 0 } else { each.sorted().at(calc.quo(each.len(), 2), default: 0) },
+  )
   (
-    least: if wraps { calc.max(least, widest(cells.map(words => words.split(" ")).flatten(), "regular")) } else { whole },
-    whole: whole,
+    least: least,
+    whole: calc.max(least, ..each),
     heading: ems(heading, "bold"),
     cells: each,
     // The root mean square, since the long cells set the heights of the rows.
@@ -94,13 +98,13 @@
   at(low)
 }
 
-// The cells are served first, and then the headings, to fit on two lines and then on one. Widths that follow the square
+// The cells are served first, and then the headings, to fit on one line or else on two. Widths that follow the square
 // root of the cells' length give the fewest lines in all.
 #let column-widths(needs, room) = {
   let widths = shared(room, needs.map(own => calc.sqrt(own.typical)), needs.map(own => own.least), needs.map(own => own.whole))
   let headings = needs.map(own => own.heading)
-  for share in (0.62, 1) { widths = shared(room, headings, widths, headings.map(width => share * width)) }
-  widths
+  let on-one-line = widths.zip(headings).map(pair => calc.max(..pair))
+  if on-one-line.sum() <= room { on-one-line } else { shared(room, headings, widths, headings.map(width => 0.62 * width)) }
 }
 
 // The largest type in which a table's typical cell takes few lines, or else in which it fits at all.
@@ -123,14 +127,18 @@
 #let data-table(item, lead-in) = context {
   let (count, needs) = (item.headings.len(), column-needs(item))
   let padding = if count > 8 { 2.5pt } else { 4.5pt }
-  let room-on(paper) = paper - 2 * margin - count * (2 * padding + 0.5pt)
+  let is-figure(x) = item.styles.at(x, default: none) == "number"
+  // Words that follow figures stand clear of them, by this and by the column's spare width.
+  let clearance(x) = if x > 1 and x < count and is-figure(x - 1) and not is-figure(x) { 3pt } else { 0pt }
+  let insets = range(count).map(x => 2 * padding + clearance(x) + 0.5pt)
+  let room-on(paper) = paper - 2 * margin - insets.sum()
   let is-upright = type-size(needs, room-on(21cm)) != none
   let room = room-on(if is-upright { 21cm } else { 29.7cm })
   let size = type-size(needs, room)
   if size == none { size = calc.max(1pt, room / needs.map(own => own.least).sum()) }
   let widths = column-widths(needs, room / size)
   let spare = calc.max(0pt, room - widths.sum() * size) / count
-  let leeway = if item.rows.len() > 30 { 2.2pt } else { 3.5pt }
+  let leeway = if item.rows.len() <= 30 { 3.5pt } else if "wrapped" in item.styles { 2.8pt } else { 2.2pt }
   let heights = range(item.rows.len()).map(y => {
     let lines = needs.zip(widths).map(((own, width)) => calc.ceil(own.cells.at(y) / (width + 0.01)))
     calc.max(..lines) * 1.2 * size + leeway
@@ -142,18 +150,17 @@
     cells += (..item.rows.at(y).map(cell), tie, ..item.rows.slice(y + 1, y + rows).flatten().map(cell))
     y += rows
   }
-  let is-figure(x) = item.styles.at(x, default: none) == "number"
   let is-short = heights.sum(default: 0pt) < tallest-whole / 2
   let body = kept-with-next(lead-in) + block(breakable: not is-short, above: 1.3em, below: 1.3em, {
     if item.label != none { block(sticky: true, below: 0.7em, place-of(item) + caption(item)) }
     set text(size, number-width: "tabular", hyphenate: false)
     set par(justify: false, leading: 0.45em)
+    show regex("\\d{4}–\\d{4},?"): box // a run of years stays on one line
     table(
-      columns: (..widths.map(width => width * size + 2 * padding + 0.5pt + spare), 0pt),
+      columns: (..widths.zip(insets).map(((width, inset)) => width * size + inset + spare), 0pt),
       align: (x, y) => (if is-figure(x) and x > 0 { right } else { left }) + if y == 0 { bottom } else { top },
       inset: (x, _) => (
-        // Words that follow figures take the column's spare width on their left, to stand clear.
-        left: padding + if x > 1 and is-figure(x - 1) and not is-figure(x) { calc.min(spare, 12pt) } else { 0pt },
+        left: padding + clearance(x) + if clearance(x) > 0pt { calc.min(spare, 9pt) } else { 0pt },
         right: padding,
         y: leeway,
       ),
@@ -220,9 +227,14 @@
   }
 }
 
-// Chapters run on, so that none leaves its last few lines alone on a page. Only the first starts a new one.
+// Chapters run on, so that none leaves its last few lines alone on a page.
 #let start-chapter(name, number) = {
   if number == "1" { pagebreak(weak: true) }
+  if number == "2" {
+    // A summary that nearly fills its page keeps it. This claims room, and gives it back on whichever page has it.
+    block(height: 7cm, breakable: false, above: chapter-gap, below: 0pt)
+    v(-7cm - chapter-gap)
+  }
   anchor(name, "")
   chapter.update(number)
   counter(math.equation).update(0)
@@ -276,7 +288,7 @@
   set table(stroke: 0.3pt + faint)
   show heading: set text(fill: ink, weight: "semibold")
   show heading.where(level: 1): set text(20pt)
-  show heading.where(level: 1): set block(above: 1.8em, below: 0.7em)
+  show heading.where(level: 1): set block(above: chapter-gap, below: 0.7em)
   show heading.where(level: 2): set text(13.5pt)
   show heading.where(level: 2): set block(above: 1.3em, below: 0.7em)
   show outline.entry.where(level: 1): set text(weight: "semibold")
