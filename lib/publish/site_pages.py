@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from lib.publish.edition import APPENDIX, EQUATION, Edition, Sheet, heading_of, numbered_anchor
-from lib.publish.linking import Target, term_anchor, work_anchor
+from lib.publish.linking import Target, term_anchor, unbroken, work_anchor
 from lib.publish.search import search_words
 from lib.report.blocks import MIME_TYPE, to_html
 from lib.report.first_page import RECOMPUTATION
@@ -42,10 +42,10 @@ class SitePages:
                 f'<dt id="{term_anchor(term)}">{_inline(term)}</dt><dd>{_inline(meaning)}</dd>'
                 for term, meaning in glossary
             )
-            pages["glossary.md"] = f"# Glossary\n\n<dl>{entries}</dl>\n"
+            pages["glossary.md"] = f'# Glossary\n\n{self._title_line()}\n\n<dl class="glossary">{entries}</dl>\n'
         if references := self.edition.part.references:
             entries = "".join(f'<p class="reference" id="{work_anchor(own)}">{_inline(own)}</p>' for own in references)
-            pages["references.md"] = f"# References\n\n<div>{entries}</div>\n"
+            pages["references.md"] = f"# References\n\n{self._title_line()}\n\n<div>{entries}</div>\n"
         return pages
 
     def card(self, folder: str) -> str:
@@ -65,8 +65,8 @@ class SitePages:
             *(f"<p>{_inline(line)}</p>" for line in (cover.subtitle, credits) if line),
             _warning(f"{cover.notice}. {cover.recomputation}") if cover.notice else "",
             self._departures,
-            self._with_links(" ".join(headline.split()), folder),
-            f'<p class="citation">Cite as: {_inline(cover.cite_as)}</p>',
+            self._with_links(headline.replace("\n", " "), folder),
+            f'<p class="citation">Cite as: {_inline(cover.cite_as)}</p>' if cover.cite_as else "",
             f'<p class="downloads">{self._downloads(folder)}</p>',
         ]
         return f'<div class="assessment-card">{"".join(parts)}</div>'
@@ -103,19 +103,20 @@ class SitePages:
         def link(target: Target, words: str) -> str:
             address = f"{folder}{target.page}.html#{target.anchor}".removesuffix("#")
             hint = f' title="{_inline(target.hint)}"' if target.hint else ""
-            return f'<a class="to-{target.kind}" href="{escape(address)}"{hint}>{escape(words)}</a>'
+            return f'<a class="to-{target.kind}" href="{escape(address)}"{hint}>{escape(unbroken(words))}</a>'
 
         return self.edition.linker.written(text, link)
 
     def _banner(self, sheet: Sheet) -> str:
         notebook = f'<a href="notebooks/{sheet.name}.ipynb" download>This notebook</a>'
-        links = self._downloads() if sheet.name == APPENDIX else notebook + self._downloads()
+        title = self._title_line("" if sheet.name == APPENDIX else notebook)
+        return f"{title}{self._departures}{_contents(sheet)}<span hidden> {' '.join(search_words(sheet))} </span>"
+
+    def _title_line(self, own_link: str = "") -> str:
+        """Which assessment a page belongs to, and its downloads."""
         cover = self.edition.part.cover
         title = _inline(" · ".join(filter(None, [cover.title, cover.notice])))
-        return (
-            f'<p class="downloads"><b>{title}</b>{links}</p>{self._departures}{_contents(sheet)}'
-            f"<span hidden> {' '.join(search_words(sheet))} </span>"
-        )
+        return f'<p class="downloads"><b>{title}</b>{own_link}{self._downloads()}</p>'
 
     def _downloads(self, folder: str = "") -> str:
         name = self.edition.part.name
