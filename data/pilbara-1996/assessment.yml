@@ -43,17 +43,17 @@ tables:
     file: tows.csv
     basis: simulated
     seed: 1
-    source: Drawn in the grids whose row of Appendix 1 can be read in full
+    source: Drawn in the grids whose row can be read in full in Appendix 1 of Stephenson and Dunk (1996)
   tow_lengths:
     file: tow_lengths.csv
     basis: simulated
     seed: 2
-    source: Drawn from the two-survey model at the report's estimates
+    source: Drawn from the two-survey model at the estimates of Stephenson and Dunk (1996)
   aged_fish:
     file: aged_fish.csv
     basis: simulated
     seed: 3
-    source: Drawn from the simulated catch, in the numbers of Table 1
+    source: Drawn from the simulated catch, in the numbers of Stephenson and Dunk (1996), Table 1
 
 effort_mortality:
   # Catchability is Table 4's asymptote over Table 3's mean effort. Apparent mortality and diffusion are the medians of
@@ -100,7 +100,7 @@ per_recruit:
           source: Stephenson and Dunk (1996), Table 5
           given: [{log_a: -18.3174, b: 3.051}]
         growth:
-          source: Not printed. k is 3 over the greatest age. L∞ is a round figure, which does not affect F0.1
+          source: Not given by Stephenson and Dunk (1996). K is 3 divided by the longevity, and L∞, which does not affect F0.1, is a round figure
           given: [{linf_mm: 350, k_per_year: 0.25, t0_years: 0}]
     Lesser spangled emperor:
       selectivity:
@@ -119,7 +119,7 @@ per_recruit:
           source: Stephenson and Dunk (1996), Table 5
           given: [{log_a: -18.3402, b: 3.083}]
         growth:
-          source: Not printed. k is 3 over the greatest age. L∞ is a round figure, which does not affect F0.1
+          source: Not given by Stephenson and Dunk (1996). K is 3 divided by the longevity, and L∞, which does not affect F0.1, is a round figure
           given: [{linf_mm: 350, k_per_year: 0.25, t0_years: 0}]
     Threadfin bream:
       selectivity:
@@ -138,7 +138,7 @@ per_recruit:
           source: Stephenson and Dunk (1996), Table 5
           given: [{log_a: -16.3328, b: 2.825}]
         growth:
-          source: Not printed. k is 3 over the greatest age. L∞ is a round figure, which does not affect F0.1
+          source: Not given by Stephenson and Dunk (1996). K is 3 divided by the longevity, and L∞, which does not affect F0.1, is a round figure
           given: [{linf_mm: 280, k_per_year: 0.25, t0_years: 0}]
     Red emperor:
       selectivity:
@@ -179,5 +179,5 @@ per_recruit:
           source: Stephenson and Dunk (1996), Table 5
           given: [{log_a: -18.6795, b: 3.086}]
         growth:
-          source: Not printed. k is 3 over the greatest age. L∞ is a round figure, which does not affect F0.1
+          source: Not given by Stephenson and Dunk (1996). K is 3 divided by the longevity, and L∞, which does not affect F0.1, is a round figure
           given: [{linf_mm: 850, k_per_year: 0.143, t0_years: 0}]

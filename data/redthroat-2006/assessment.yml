@@ -70,7 +70,7 @@ tables:
     title: Ages of sampled fish
     basis: simulated
     seed: 2006
-    source: Drawn from the age-structured model at the published estimates
+    source: Drawn from the age-structured model at the estimates of Leigh et al. (2006)
 
 reference_points:
   target: 0.6
@@ -346,7 +346,7 @@ age_structured:
       recruitment:
         sd_ratio: null
         sd: 0.35
-        source: The standard error in Table 26 of the deviation that the data inform least
+        source: The standard error of the least precise deviation in Leigh et al. (2006), Table 26
 
 ensemble:                         # not in the report
   model: age_structured

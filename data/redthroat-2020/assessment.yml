@@ -41,12 +41,12 @@ tables:
     file: index_cvs.csv
     title: Precision of the catch rates
     basis: assumed
-    source: Not printed. Taken as 5% in each year that the report has a catch rate
+    source: Not printed. Taken as 5% in each year for which Northrop and Campbell (2020) have a catch rate
   index:
     file: catch_rates.csv
     title: Catch rates
     seed: 20201
-    <<: &drawn {basis: simulated, source: Drawn from the integrated model at the published estimates}
+    <<: &drawn {basis: simulated, source: Drawn from the integrated model at the estimates of Northrop and Campbell (2020)}
   lengths: {file: lengths.csv, seed: 20202, <<: *drawn}
   age_at_length: {file: age_at_length.csv, seed: 20203, <<: *drawn}
   mixed_logbook:
@@ -84,20 +84,20 @@ catch_history:
   first_year: 1945
   series:
     national:
-      - {rule: read, table: national_survey, sector: recreational}
+      - {rule: read, table: national_survey, sector: Recreational}
     indigenous:
-      - {rule: read, table: national_survey, sector: indigenous}
+      - {rule: read, table: national_survey, sector: Indigenous}
       - {rule: constant, like_years: 2000, source: &harvest "Northrop and Campbell (2020), section 2.2"}
   sectors:                        # each last `constant` acts only if a final year cuts off the recent tables
     commercial:
       - {rule: read, table: commercial}
-      - {rule: read, table: recent, sector: commercial}
+      - {rule: read, table: recent, sector: Commercial}
       - {rule: constant, catch_t: 0, years: 1945, source: *harvest}
       - {rule: interpolate}
       - {rule: constant, like_years: 2004}
     charter:
       - {rule: read, table: charter}
-      - {rule: read, table: recent, sector: charter}
+      - {rule: read, table: recent, sector: Charter}
       - {rule: constant, catch_t: 0, years: 1945-1991, source: *harvest}
       - {rule: interpolate}
       - {rule: constant, like_years: 2004}
@@ -140,7 +140,7 @@ integrated:
     published: &published
       title: Published estimates
       weights: {index: 0, lengths: 0, age_at_length: 0}
-      recruitment: {deviation_years: null, source: "The report prints no deviations, so recruitment follows its curve"}
+      recruitment: {deviation_years: null, source: "Northrop and Campbell (2020) print no deviations, so recruitment follows its curve"}
       parameters:
         unfished_recruits: {fixed: 6438172, <<: &table {basis: observed, source: "Northrop and Campbell (2020), Table 3.1"}}   # 1000 exp(8.77)
         reference_length_cm: {fixed: 33.54, <<: *table}
@@ -154,8 +154,8 @@ integrated:
         length50_to_95_cm.ltmp_survey: {fixed: 14.27, <<: *table}
         extra_sd.charter: {fixed: 0.01, <<: *table}
         extra_sd.commercial: {fixed: 0.06, <<: *table}
-        cv_young: {fixed: 0.08, source: Not printed}
-        cv_old: {fixed: 0.08, source: Not printed}
+        cv_young: {fixed: 0.08, source: Not given by Northrop and Campbell (2020)}
+        cv_old: {fixed: 0.08, source: Not given by Northrop and Campbell (2020)}
     scaled_harvest:               # explains a miss in the reproduction: the rebuilt peak is 1,181 t, not 1,000 t
       <<: *published
       title: Published estimates, harvest to 2004 cut by 15%

@@ -16,7 +16,7 @@ tables:
     file: sampling.csv
     basis: assumed
     source: O'Neill et al. (2011), Tables 1, 2 and 7, with an effective size of a quarter of the fish aged
-  stock_index: {file: catch_rates.csv, basis: simulated, seed: 2011, source: &drawn Drawn from the published case}
+  stock_index: {file: catch_rates.csv, basis: simulated, seed: 2011, source: &drawn Drawn at the estimates of O'Neill et al. (2011)}
   stock_ages: {file: ages.csv, basis: simulated, seed: 2012, source: *drawn}
   logbook:
     file: logbook.csv
@@ -45,7 +45,7 @@ reference_points:                 # 1.2 × 0.301, the published case's biomass a
 
 summary: {model: multi_stock, case: reported}
 
-future_recruitment: {bias_correction: false, source: The report states no bias correction}
+future_recruitment: {bias_correction: false, source: O'Neill et al. (2011) state no bias correction}
 
 multi_stock:
   title: Fitted to simulated data
@@ -89,7 +89,7 @@ multi_stock:
       of: Qld GoC
       recruit_share: {L. johnii: 0.5, L. argentimaculatus: 0.5}
       movement: 0.15
-      source: Chosen, since the report prints neither figure
+      source: Chosen, since O'Neill et al. (2011) print neither figure
   under_reporting: {Foreign: 1}
   recruitment: {deviation_years: 1981-2009, sd_range: [0.2, 0.5], basis: observed, source: "O'Neill et al. (2011), Table 6"}
   highest_harvest_rate:
@@ -156,7 +156,7 @@ multi_stock:
     reported:                     # each printed 95% interval becomes a prior, and Table 9's is a factor of two
       title: Published estimates and limits
       <<: *no_fit
-      recruitment: {sd_range: [0.35, 0.35], basis: assumed, source: The middle of the range in Table 6}
+      recruitment: {sd_range: [0.35, 0.35], basis: assumed, source: "The middle of the range in O'Neill et al. (2011), Table 6"}
       parameters:
         unfished_biomass_t.l_erythropterus_qld_goc: {prior: {median: 2820, <<: &twofold {distribution: lognormal, sd: 0.354}}, <<: *table9}
         unfished_biomass_t.l_malabaricus_qld_goc: {prior: {median: 2500, <<: *twofold}, <<: *table9}

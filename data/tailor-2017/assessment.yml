@@ -69,18 +69,18 @@ catch_history:
       - {rule: interpolate, scale: log, average_of: 2, source: "Leigh et al. (2017), section 2.1"}
   sectors:
     qld_recreational:
-      - {rule: read, table: assumed_catch, sector: qld_recreational}
+      - {rule: read, table: assumed_catch, sector: Qld recreational}
       - {rule: hindcast_effort, table: angler_effort}
     nsw_recreational:
-      - {rule: read, table: assumed_catch, sector: nsw_recreational}
+      - {rule: read, table: assumed_catch, sector: NSW recreational}
       - {rule: hindcast_effort, table: angler_effort}
     qld_commercial:
       - {rule: read, series: commercial}
       - {rule: read, table: commercial_latest}
-      - {rule: read, table: assumed_catch, sector: qld_commercial}
+      - {rule: read, table: assumed_catch, sector: Qld commercial}
       - {rule: interpolate, scale: log}
     nsw_commercial:
-      - {rule: read, table: assumed_catch, sector: nsw_commercial}
+      - {rule: read, table: assumed_catch, sector: NSW commercial}
       - {rule: interpolate, scale: log}
 
 standardisation:
@@ -237,7 +237,7 @@ projections:
       recruitment: {mean_of_years: 2003-2012, first_year: 2013, source: The ten year classes to 2012}
     runs:
       title: Runs of good and poor years
-      recruitment: {autocorrelation: 0.7, first_year: 2013, source: A round figure near that of the published medians}
+      recruitment: {autocorrelation: 0.7, first_year: 2013, source: A round figure near that of the medians in Leigh et al. (2017)}
   catches_t: [300, 1000, 1350]
   replicates: 500
 
