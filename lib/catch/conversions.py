@@ -1,12 +1,14 @@
 """Rules that bring catches in, or turn one measure of catch into another."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from lib.catch.series import UNLOCATED, Context, RuleError, Series, Step, match_name
 from lib.inputs.basis import Basis, weakest
 from lib.inputs.errors import InputError
-from lib.inputs.names import year_ranges
+from lib.inputs.names import in_words, listed, year_ranges
 from lib.inputs.settings import catch_history as rules
 
 
@@ -27,8 +29,8 @@ def read(series: Series, rule: rules.Read, context: Context) -> list[Step]:
     years = series.add(catch)
 
     table = context.tables.get(rule.table or "")
-    origin = table.settings.file if table else f"the series {rule.series}"
-    description = f"Read from {origin}" if rule.rule == "read" else f"Added the catch in {origin}"
+    origin = table.in_prose if table else f"the series “{in_words(rule.series or '')}”"
+    description = f"Taken from {origin}" if rule.rule == "read" else f"Increased by the catch in {origin}"
     declared = rule.basis if "basis" in rule.model_fields_set else Basis.OBSERVED
     groups: dict[tuple[Basis, Basis], list[int]] = {}
     for year in years:
@@ -63,7 +65,10 @@ def financial_to_calendar(series: Series, rule: rules.FinancialToCalendar, _: Co
     origins = "; ".join(dict.fromkeys(step.description for step in series.steps))
     series.catch = sum(weighted[1:], weighted[0]).dropna()  # a calendar year needs both of its halves
     series.financial_years, series.steps = False, []  # the earlier steps are numbered in other years
-    description = f"{origins}. Moved to calendar years, with {share:.0%} of each financial year in its first year"
+    description = (
+        f"{origins}. Converted to calendar years, with {share:.0%} of each financial year’s catch assigned to the "
+        "year in which it starts"
+    )
     return [Step(description, series.years, weakest(earlier, rule.basis), region_basis=regional)]
 
 
@@ -73,9 +78,8 @@ def numbers_to_weight(series: Series, rule: rules.NumbersToWeight, _: Context) -
         raise RuleError("the catch is already a weight. Numbers of fish go in a column named catch_numbers.")
     series.catch = series.catch.mul(_by_year(rule.mean_weight_kg, series) / 1000, axis=0)
     series.unit = "t"
-    return [
-        Step(f"Numbers converted to weight at {_describe(rule.mean_weight_kg, ' kg')} a fish", series.years, rule.basis)
-    ]
+    weights = _by_period(rule.mean_weight_kg, lambda weight_kg: f"{weight_kg:g} kg")
+    return [Step(f"Converted from numbers to weight, at a mean weight of {weights}", series.years, rule.basis)]
 
 
 def species_share(series: Series, rule: rules.SpeciesShare, context: Context) -> list[Step]:
@@ -85,7 +89,8 @@ def species_share(series: Series, rule: rules.SpeciesShare, context: Context) ->
     """
     if rule.share is not None:
         series.catch = series.catch.mul(_by_year(rule.share, series), axis=0)
-        return [Step(f"Multiplied by the species' share, {_describe(rule.share)}", series.years, rule.basis)]
+        description = f"Reduced to the species’ share of the catch, which is {_by_period(rule.share, _percent)}"
+        return [Step(description, series.years, rule.basis)]
     table = context.tables[rule.table or ""]
     samples = table.rows if "region" in table.rows else table.rows.assign(region=UNLOCATED)
     for row in samples.index[samples["species_count"] > samples["group_count"]]:
@@ -104,11 +109,11 @@ def species_share(series: Series, rule: rules.SpeciesShare, context: Context) ->
             species = species.add(amount * (shares.set_axis([region]) if region else shares), fill_value=0)
         kept.add(species.to_frame(year).T)
     series.catch = kept.catch
-    description, source = f"Multiplied by the species' share in {table.settings.file}", table.settings.source
+    description, source = f"Reduced to the species’ share in {table.in_prose}", table.settings.source
     pooled = [year for year in series.years if year not in sampled]
     return [
         Step(description, sampled, table.basis, source=source),
-        Step(f"{description}, all years pooled", pooled, weakest(table.basis, Basis.ASSUMED), source=source),
+        Step(f"{description}, with all years pooled", pooled, weakest(table.basis, Basis.ASSUMED), source=source),
     ]
 
 
@@ -118,7 +123,10 @@ def dead_discards(series: Series, rule: rules.DeadDiscards, _: Context) -> list[
     if (released == 1).any():
         raise RuleError("released_share must be below 1, or nothing would have been landed.")
     series.catch = series.catch.mul(1 + rule.mortality * released / (1 - released), axis=0)
-    description = f"Dead discards added: a share of {_describe(rule.released_share)} released, {rule.mortality:g} dying"
+    description = (
+        f"Increased by dead discards. The share of the catch released is {_by_period(rule.released_share, _percent)}, "
+        f"and {_percent(rule.mortality)} of the released fish die"
+    )
     return [Step(description, series.years, rule.basis)]
 
 
@@ -142,7 +150,10 @@ def rescale(series: Series, rule: rules.Rescale, context: Context) -> list[Step]
     factor = float(target / own)
     series.catch *= factor
     basis = weakest(Basis.ASSUMED, rule.basis, reference.basis([rule.year]), series.basis(ends.index))
-    description = f"Multiplied by {factor:.4g}, to agree with {rule.reference} in {rule.year}"
+    description = (
+        f"Rescaled by a factor of {factor:.4g}, so that it agrees with the series “{in_words(rule.reference)}” in "
+        f"{rule.year}"
+    )
     return [Step(description, series.years, basis, estimates={"rescale_factor": (factor, None, "")})]
 
 
@@ -153,5 +164,10 @@ def _by_year(steps: dict[int, float], series: Series) -> pd.Series:
     return figures
 
 
-def _describe(steps: dict[int, float], unit: str = "") -> str:
-    return ", ".join(f"{figure:g}{unit}" + (f" from {year}" if year else "") for year, figure in sorted(steps.items()))
+def _by_period(steps: dict[int, float], write: Callable[[float], str]) -> str:
+    """Such as '1.2 kg from 1945 and 1.5 kg from 2004'."""
+    return listed(write(figure) + (f" from {year}" if year else "") for year, figure in sorted(steps.items()))
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:g}%"

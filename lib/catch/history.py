@@ -120,7 +120,9 @@ def _fill_with_zeros(series: Series, sector: str, table: Table) -> None:
     is_stated = table.settings.missing_catch or is_listed_as_stopped(table, sector)
     for years, basis in ((before, Basis.ASSUMED), (later, table.basis if is_stated else Basis.ASSUMED)):
         if years:
-            series.steps.append(Step("No record: taken as zero", series.add(pd.Series(0.0, years)), basis))
+            series.steps.append(
+                Step("Taken as zero, since no catch is recorded", series.add(pd.Series(0.0, years)), basis)
+            )
 
 
 def _place(assessment: Assessment, name: str) -> Place:

@@ -22,7 +22,7 @@ def spread_unlocated(series: Series, rule: rules.SpreadUnlocated, _: Context) ->
     """Share each year's unlocated catch in proportion to that year's located catch."""
     located = series.catch.drop(columns=UNLOCATED)
     years = _distribute(series, UNLOCATED, located[(series.catch[UNLOCATED] > 0) & located.any(axis=1)])
-    description = "Unlocated catch spread in proportion to the year's located catch"
+    description = "Catch of unknown region allocated in proportion to the same year’s catch by region"
     return [Step(description, years, weakest(Basis.ASSUMED, rule.basis), regions_only=True)]
 
 
@@ -34,17 +34,18 @@ def split_regions(series: Series, rule: rules.SplitRegions, context: Context) ->
         weights = table.rows.set_index("region")["share"]
         if not any(abs(weights.sum() / whole - 1) <= SHARE_SUM_TOLERANCE for whole in (1, 100)):
             raise RuleError(f"the shares in {table.settings.file} sum to {weights.sum():g}, and not to 1 or 100.")
-        basis, how, source = table.basis, f"by the shares in {table.settings.file}", table.settings.source
+        basis, how, source = table.basis, f"by the shares in {table.in_prose}", table.settings.source
     else:
         known = series.reference_years(rule.share_years)
         weights = series.catch.loc[known].sum().drop([origin, UNLOCATED])
-        basis, how, source = series.basis(known, by_region=True), f"as in {year_ranges(known)}", ""
+        basis, source = series.basis(known, by_region=True), ""
+        how = f"in proportion to their catch in {year_ranges(known)}"
     if rule.into:
         weights = weights[list(dict.fromkeys(match_name(name, weights.index, "region") for name in rule.into))]
     if not weights.any():
         raise RuleError("there is no located catch to take the shares from.")
     years = [year for year in series.years if series.catch.at[year, origin] > 0 and year in (rule.years or [year])]
     _distribute(series, origin, pd.DataFrame(np.tile(weights, (len(years), 1)), years, weights.index))
-    among = listed(weights.index) if rule.into else "regions"
-    description = f"{f'{origin} split' if origin else 'Split'} among {among} {how}"
+    among = listed(weights.index) if rule.into else "the regions"
+    description = f"{f'The catch of {origin} divided' if origin else 'Divided'} among {among} {how}"
     return [Step(description, years, weakest(Basis.ASSUMED, rule.basis, basis), regions_only=True, source=source)]

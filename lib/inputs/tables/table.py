@@ -61,6 +61,11 @@ class Table:
         return self.settings.title or KINDS[self.kind].description
 
     @property
+    def in_prose(self) -> str:
+        """As a sentence names it: by its title, or by its file if other tables may have that title too."""
+        return f"the data set “{self.title}”" if self.settings.title or self.name == self.kind else self.settings.file
+
+    @property
     def confidential(self) -> bool:
         """No row or cell may be shown, even in an error."""
         return self.kind == "logbook"
