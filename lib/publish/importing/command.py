@@ -1,5 +1,6 @@
 """Recognising whose model a source is, and writing its assessment folder."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,7 +29,7 @@ def import_assessment(source: str | Path, folder: str | Path) -> list[str]:
 
     Args:
         source: The model's folder, or its main file.
-        folder: A new or empty folder. Its name becomes the title.
+        folder: A new or empty folder. Its name, in words, becomes the title.
 
     Returns:
         Notes on whatever has no effect, was not taken as it is written, or cannot be reported. They also stand at the
@@ -40,8 +41,14 @@ def import_assessment(source: str | Path, folder: str | Path) -> list[str]:
     source, folder = Path(source), Path(folder)
     refuse_existing(folder)
     draft = _program_of(source).draft(source)
-    write_folder(folder, draft.checked_files(title=folder.resolve().name))
+    write_folder(folder, draft.checked_files(title=_title(folder.resolve().name)))
     return draft.notes
+
+
+def _title(name: str) -> str:
+    """'north_sea-cod' as 'North sea cod'. Any capitals are kept."""
+    words = " ".join(re.sub(r"_|(?<!\d)-|-(?!\d)", " ", name).split()) or name
+    return words[:1].upper() + words[1:]
 
 
 def _program_of(source: Path) -> Program:

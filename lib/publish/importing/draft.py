@@ -22,6 +22,12 @@ ADDING_A_YEAR = (
     "2005- runs on by itself, and so does `last 5`. Look over the other years below: blocks, deviations, the bias "
     "adjustment, buffers and future catches. Then run `stockbook check`, `fit` and `build` on this folder."
 )
+COVER = (
+    "For the cover of the report, give the stock's full name as the title, and fill in and uncomment these lines.",
+    "authors: [First Author, Second Author]",
+    "agency: Your agency",
+    "date: Month and year",
+)
 SLOW_CHECKS = (
     "A count of 0 skips its check, which keeps the first build short. To turn them on, try 20 jitters, 20 self_tests, "
     "9 profile_points and 500 mcmc_draws."
@@ -88,11 +94,13 @@ class Draft:
         top = Outline()
         top.set("format", FORMAT)
         top.set("title", title)
-        tables = top.section("tables", heading=self.units)
+        body = Outline()
+        tables = body.section("tables", heading=self.units)
         for name, entry in self.tables.items():
             tables.set(name, {"file": entry.file} | entry.options, entry.remark)
-        whole = Outline(top.entries | self.settings.entries)
-        return "\n".join([*comment_lines("\n".join(head)), "", *whole.lines(), ""]).encode()
+        body.entries |= self.settings.entries
+        parts = [comment_lines("\n".join(head)), [*top.lines(), *comment_lines("\n".join(COVER))], body.lines()]
+        return ("\n\n".join("\n".join(lines) for lines in parts) + "\n").encode()
 
 
 def _csv(rows: pd.DataFrame) -> bytes:

@@ -24,7 +24,7 @@ def write_catch_tables(source: Source, draft: Draft) -> None:
 
     def table(fleets: list[int], column: str) -> pd.DataFrame:
         rows = [
-            (year, source.fleets[fleet], source.catch_amount(fleet, written.get((year, fleet), 0.0)))
+            (year, source.typed_fleets[fleet], source.catch_amount(fleet, written.get((year, fleet), 0.0)))
             for year in range(dimensions.first_year, dimensions.last_year + 1)
             for fleet in fleets
         ]

@@ -58,7 +58,7 @@ class Observations:
         if "partition" in rows:
             parted = rows["fleet"].isin([fleet for fleet in source.fleets if source.has_retention(fleet)])
             rows["part"] = rows["partition"].where(parted & (rows["partition"] != "whole"), "")
-        return rows.assign(fleet=rows["fleet"].map(source.fleets))
+        return rows.assign(fleet=rows["fleet"].map(source.typed_fleets))
 
     def write(self, name: str, rows: pd.DataFrame, columns: list[str], remark: str) -> None:
         """Writes described rows as a table. Those that are not fitted go to a file that no setting lists."""

@@ -43,6 +43,12 @@ def fleet_names(written: dict[int, str]) -> dict[int, str]:
     return names
 
 
+def typed_name(written: str, key: str) -> str:
+    """The analyst's own spelling, with its words spaced out, if that is read as the key. Otherwise it is the key."""
+    spaced = BETWEEN_WORDS.sub(" ", written).replace("_", " ").strip()
+    return spaced if snake_case(spaced) == key and spaced.isprintable() and spaced[0].isalpha() else key
+
+
 def positive_edges(edges_cm: Iterable[float]) -> list[float]:
     return [edge or LEAST_EDGE_CM for edge in edges_cm]
 
@@ -56,6 +62,9 @@ class Source:
         self.control = model.control
         self.dimensions = model.data.dimensions
         self.fleets = fleet_names({number: fleet.name for number, fleet in self.dimensions.fleets.items()})
+        self.typed_fleets = {
+            number: typed_name(self.dimensions.fleets[number].name, key) for number, key in self.fleets.items()
+        }  # for the tables, from which a report takes its spelling
         self.fisheries = [number for number, fleet in self.dimensions.fleets.items() if fleet.is_fishery]
         self.edges_cm = positive_edges(model.data.population_bins)
         self.horizon = model.forecast.years.last if model.forecast else self.dimensions.last_year

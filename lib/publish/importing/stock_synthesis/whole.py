@@ -58,7 +58,8 @@ def _convert(ss3: StockSynthesisModel) -> tuple[Draft, Parameters]:
         raise InputError(*source.problems.sentences())
 
     starts = pd.DataFrame(parameters.saved.items(), columns=["parameter", "value"])
-    folder.add_table("starting_values", starts, "SS3's estimates, as one more start for the search", basis="assumed")
+    remark = "SS3's estimates, as one more start for the search"
+    folder.add_table("starting_values", starts, remark, title="Starting values", basis="assumed")
     unsupported = [
         own.message
         for own in ss3.unsupported_outputs
