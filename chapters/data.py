@@ -9,9 +9,9 @@
 # %% [markdown]
 # # Data
 #
-# What went into this assessment, and where did it come from? Each input is *observed* (real data, or a figure printed
-# in a cited report), *assumed* (filled in by a stated rule) or *simulated*. A result takes the weakest label among its
-# inputs.
+# This chapter describes the data on which the assessment rests, and their sources. Each input has a *basis*. It is
+# *observed* if it is real data or a figure printed in a cited report, *assumed* if it was filled in by a stated rule,
+# and *simulated* if it was drawn from a model. Every result carries the weakest basis among its inputs.
 
 # %% tags=["parameters"]
 assessment = None  # a folder, or a bundled assessment's name; None is the first with this chapter
@@ -28,68 +28,25 @@ tables = list(page.assessment.tables.values())
 review = InputReview(page.assessment)
 page.narrative()
 for warning in review.warnings:
-    page.say(f"warning: {warning}", tone="warning")
+    page.say(wording.without_remedy(warning), tone="warning")
 
 # %% [markdown]
-# ## Tables
+# ## Data sources
 
 # %%
 if tables:
-    rows = [
-        {
-            "Input": table.title,
-            "File": table.settings.file,
-            "Rows": len(table.rows),
-            "Years": account.years or wording.BLANK,
-            "Basis": table.basis.value,
-            "Source": table.settings.source or "Not stated",
-        }
-        for table, account in zip(tables, review.accounts, strict=True)
-    ]
-    page.table("inputs", pd.DataFrame(rows), "The input tables.", None)
-    tally = pd.Series([table.basis.value for table in tables]).value_counts()
-    counts = [f"{n} {'is' if n == 1 else 'are'} {basis}" for basis, n in tally.items()]
-    page.say(f"Of the tables, {wording.listed(counts)}.")
+    sections.data.inputs(page, review.accounts)
     sections.data.meanings(page)
     for table in tables:
         if table.kind != "fish" and not table.confidential and 0 < len(table.rows) <= 1000:
-            caption = f"{table.title}, as read."
+            caption = f"{table.title}."
             page.table(f"input_{table.name}", table.rows, caption, table.basis, decimals="as given", folded=True)
+    sections.data.records(page, review.accounts, review.notes)
 else:
-    page.say("The assessment reads no tables.")
+    page.say("The assessment uses no tables of data.")
 
 # %% [markdown]
-# ## What was read
-#
-# Every row under a file's headings is either used or passed over for a stated reason. Check each total against your
-# own records.
-
-# %%
-if tables:
-    rows = [
-        {
-            "File": account.file,
-            "Rows in file": account.rows_in_file,
-            "Rows used": account.rows_used,
-            "Passed over": "; ".join(account.passed_over) or wording.BLANK,
-            "Groups": "; ".join(map(sections.data.in_short, account.groups)) or wording.BLANK,
-            "Total": account.total or wording.BLANK,
-        }
-        for account in review.accounts
-    ]
-    accounts = public = pd.DataFrame(rows)
-    # A logbook's total, less the years that are published, would give the catch of one that is withheld.
-    if any(confidential := [table.confidential for table in tables]):
-        public = accounts.assign(Total=accounts["Total"].mask(confidential, "Withheld"))
-    for shown in page.versions(accounts, public):
-        page.table("accounts", shown, "What became of the rows of each file.", None)
-    if review.notes:
-        page.items(dict.fromkeys(review.notes))
-else:
-    page.omit_section()
-
-# %% [markdown]
-# ## Data by year
+# ## Coverage by year
 
 # %%
 titles = [table.title for table in tables]
@@ -101,16 +58,16 @@ covered = [
 if covered:
     chart = charts.coverage(pd.DataFrame(covered, columns=["Input", "Year", "Basis"]), "Input", "Basis", list(Basis))
     basis = weakest(*(table.basis for table in tables if "year" in table.rows))
-    page.figure("coverage", chart, "The years that each table covers.", basis)
+    page.figure("coverage", chart, "The years covered by each data set.", basis)
 else:
     page.omit_section()
 
 # %% [markdown]
-# ## Data by fleet
+# ## Coverage by fleet
 
 # %%
 by_fleet = [
-    (f"{page.assessment.names.as_typed(fleet)}: {wording.title(table.kind).lower()}", year, table.basis.value)
+    (f"{page.assessment.for_readers(fleet)}: {wording.title(table.kind).lower()}", year, table.basis.value)
     for table in tables
     if table.kind != "catch" and {"fleet", "year"} <= set(table.rows) and not table.confidential
     for fleet, year in table.rows[["fleet", "year"]].dropna().drop_duplicates().itertuples(index=False)
@@ -130,6 +87,8 @@ else:
 # %%
 if (index := page.assessment.tables.get("index")) and len(index.rows):
     rows = index.rows.rename(columns=str.capitalize).replace({"Region": {"": "Whole stock"}})
+    if "Series" in rows:
+        rows["Series"] = rows["Series"].map(page.assessment.for_readers)
     if "Region" in rows and rows["Region"].nunique() > 1:
         chart = charts.curves(rows, "Year", "Index", rows, colour="Series", panel="Region")
     else:  # each series has a scale of its own
@@ -139,7 +98,7 @@ else:
     page.omit_section()
 
 # %% [markdown]
-# ## Figures given in the settings
+# ## Fixed values and priors
 
 # %%
 if given := review.settings:

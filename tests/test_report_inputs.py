@@ -9,7 +9,6 @@ from PIL import Image
 
 import lib
 from lib.inputs.bibliography import read_works, with_book_works
-from lib.inputs.settings_in_words import figures_in_words
 from lib.publish.edition import Sheet, _targets
 from lib.publish.linking import NOT_MARKDOWN_PROSE, Linker, Target, as_the_sources, term_targets
 from lib.report.cross_references import Reference, marked
@@ -90,10 +89,3 @@ def test_a_bad_bibliography_is_refused(text, cause):
 def test_two_works_of_one_author_and_year_are_told_apart():
     own = read_works(b"@book{b, title = {Another}, author = {W. W. Fox}, year = 1970}", Path("references.bib"))
     assert [work.year for work in with_book_works(own) if work.cited_as == "Fox"] == ["1970", "1970b"]
-
-
-def test_settings_are_put_in_words():
-    stepwise = {"mean_weight_kg": {1945: 1.169, 2004: 1.496}}
-    assert figures_in_words(stepwise) == "The mean weight is 1.169 kg from 1945 and 1.496 kg from 2004."
-    by_label = {"natural_mortality": {"L. sebae": 0.1, "others": 0.14}}
-    assert figures_in_words(by_label) == "The natural mortality is 0.1 for L. sebae and 0.14 for others."

@@ -326,7 +326,7 @@ def test_a_build_warns_on_its_pages_and_prints_names_as_typed(tmp_path):
     assert [line for line in said if line.startswith("warning: stock: catch.csv: there is no catch for sector St")]
     pages = {path.stem: path.read_text(encoding="utf-8") for path in (tmp_path / "out" / "html").rglob("*.html")}
     for chapter in ("summary", "data"):
-        assert "warning: catch.csv: there is no catch for sector St Vincent after 2001" in pages[chapter]
+        assert "catch.csv: there is no catch for sector St Vincent after 2001" in pages[chapter]
     assert "St Vincent (t)" in pages["catch_history"]
     assert "&lt;10m (t)" in pages["catch_history"]
     assert stored.results["catch_history.over_10m_t.2002"]["value"] == 21

@@ -1,5 +1,6 @@
 """The account of each table: how many of its file's rows are used, why the rest are not, and what they hold."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from lib.inputs.assessment import Assessment
@@ -9,6 +10,7 @@ from lib.inputs.tables.table import Table
 from lib.inputs.tables.units import unit_of
 
 MOST_NAMES_SHOWN = 12
+IDENTIFIERS = ("tow", "sample", "parameter")  # columns that tell rows apart, and do not group them
 
 
 @dataclass(frozen=True)
@@ -60,19 +62,20 @@ def _account(table: Table, assessment: Assessment) -> Account:
         rows_used=len(use.used) - len(later),
         passed_over=passed_over,
         years=year_ranges(table.rows["year"].unique()) if "year" in table.rows else "",
-        groups=_groups(table),
+        groups=groups_in(table),
         total=_logbook_total(table, assessment) if table.confidential else _total(table),
     )
 
 
-def _groups(table: Table) -> list[str]:
+def groups_in(table: Table, write: Callable[[str], str] = str) -> list[str]:
+    """Each column of names, with the names as `write` gives them. Confidential names, or many, are only counted."""
     groups = []
     for column in table.rows.select_dtypes("str"):
         names = [name for name in table.rows[column].dropna().unique() if name]
-        if table.confidential:
+        if table.confidential or (len(names) > MOST_NAMES_SHOWN and column not in IDENTIFIERS):
             groups.append(f"{column} ({count(len(names), 'name')})")
-        elif names:
-            groups.append(f"{column} ({listed(names, most=MOST_NAMES_SHOWN)})")
+        elif names and column not in IDENTIFIERS:
+            groups.append(f"{column} ({listed(map(write, names))})")
     return groups
 
 

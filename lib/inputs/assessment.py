@@ -10,7 +10,7 @@ from lib.inputs.bibliography import BIBLIOGRAPHY_FILE, Work, read_works
 from lib.inputs.earlier import EarlierResults, read_earlier
 from lib.inputs.errors import InputError, suggest
 from lib.inputs.locations import SETTINGS_FILE, find_folder
-from lib.inputs.names import Names, in_words
+from lib.inputs.names import Names, in_words, slug
 from lib.inputs.narratives import WRITTEN_CHAPTERS, Narratives, read_narratives
 from lib.inputs.pictures import check_picture
 from lib.inputs.settings.cases import merge_case
@@ -46,9 +46,10 @@ class Assessment:
     logo: bytes | None = None
 
     def for_readers(self, label: str) -> str:
-        """A label such as 'species, region', with any species under its common name, and no name in snake case."""
-        common = {name: own.common_name or name for name, own in self.settings.multi_stock.species.items()}
-        parts = (common.get(part, part) for part in label.split(", "))
+        """A label such as 'species, region', with any species under its common name, and any key as it was typed."""
+        common = {slug(name): own.common_name for name, own in self.settings.multi_stock.species.items()}
+        typed = (self.names.typed.get(part, part) for part in label.split(", "))
+        parts = (common.get(slug(part)) or part for part in typed)
         return ", ".join(in_words(part) if "_" in part and part.islower() else part for part in parts)
 
     @property

@@ -20,6 +20,8 @@ _SIGN_WORDS = {
 }
 # A dash is a minus sign at either end of a name, or before a number that it does not join to anything.
 _MINUS = re.compile(r"^[-–−](?=[\w.])|(?<=\w)[-–−]$|(?<![^\W_])(?<!\d )[-–−](?=\.?\d)")
+# A short word with no vowel, or two letters that are no English word.
+_INITIALS = re.compile(r"(?i)\b(?:[b-df-hj-np-tv-xz]{2,4}|(?!a[nst]|b[ey]|[dgnst]o|i[fnst]|o[fnr]|up)[a-z]{2})\b")
 _SYMBOL_CATEGORIES = ("Sm", "Sc", "So", "Mn", "Mc")  # in Unicode: symbols, and the vowel signs of some scripts
 
 
@@ -93,11 +95,21 @@ class Names:
         by_result_key = (self.typed[own] for own, result_key in self.keys.items() if result_key == key)
         return self.typed.get(slug(key)) or next(by_result_key, in_words(key) if key.islower() else key)
 
+    def leading(self, label: str) -> tuple[list[str], str]:
+        """The names, as typed, that a label such as `trawl_north_age_2` starts with, and the rest of its slug."""
+        words = slug(label).split("_")
+        for end in range(len(words), 0, -1):
+            name = self.typed.get("_".join(words[:end]))
+            if name and not words[0].isdigit():
+                others, rest = self.leading("_".join(words[end:]))
+                return [name, *others], rest
+        return [], slug(label)
+
 
 def in_words(key: str) -> str:
-    """'catch_history' as 'Catch history'. A short word with no vowel is taken for initials."""
+    """'catch_history' as 'Catch history'. Letters that make no word are taken for initials, as in 'UK BTS'."""
     words = key.replace("_", " ").capitalize()
-    return re.sub(r"(?i)\b[b-df-hj-np-tv-xz]{2,4}\b", lambda word: word[0].upper(), words)
+    return _INITIALS.sub(lambda word: word[0].upper(), words)
 
 
 def _runs(numbers: Iterable[int]) -> list[str]:

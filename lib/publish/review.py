@@ -71,7 +71,7 @@ class InputReview:
 
     @cached_property
     def settings(self) -> list[tuple[str, str, Sourced]]:
-        """The settings that are inputs in their own right: each one's place, its figures in short, and itself."""
+        """Each quantity that the settings give: its place, its value, and the setting with its basis and source."""
         return sourced_settings(self.assessment)
 
     @cached_property
