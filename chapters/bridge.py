@@ -9,12 +9,13 @@
 # %% [markdown]
 # # Changes since the last assessment
 #
-# Why do this report's figures differ from the last one's? The model is refitted with one change at a time, until it has
-# become the present assessment. The first step has the earlier settings and the earlier years, so it shows the effect
-# of any revision to past data. The new years of each table follow, and then each setting that has changed.
+# This chapter traces the difference between the results of the last assessment and those of this one. The model is
+# refitted with one change at a time until it becomes the present assessment. The first step keeps the earlier settings
+# and years, and so shows the effect of any revision to past data. The new years of each data set follow, and then each
+# setting that has changed.
 #
-# The effect of a change can depend on those before it, so another order would share out the total differently. Changes
-# that cannot stand alone are taken together.
+# The effect of a change can depend on those before it, so another order would divide the total differently. Changes
+# that depend on each other are made in one step.
 
 # %% tags=["parameters"]
 assessment = None  # a folder, or a bundled assessment's name; None is the first with this chapter
@@ -37,7 +38,7 @@ sections.bridge.steps(page, bridge)
 sections.bridge.conclusion(page, bridge)
 
 # %% [markdown]
-# ## The stock through time
+# ## Effect on the stock trajectory
 
 # %%
 sections.bridge.paths(page, bridge)

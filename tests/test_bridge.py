@@ -41,10 +41,10 @@ def test_each_step_is_the_fit_of_a_folder_with_the_changes_so_far(tmp_path):
     today = folder(tmp_path / "4", own=fox, harvest_rule=rule, **with_earlier(tmp_path / "4", on_the_way[0]))
     rows = lib.fit_bridge(today).frame()
     assert rows["change"][2:].tolist() == [
-        "Catch: 2017–2020 added",
-        "Index of abundance: 2017–2020 added",
-        "Harvest rule: target goes from 0.5 to 0.6",
-        "Surplus production: form goes from schaefer to fox",
+        "Data for 2017–2020 added: catch",
+        "Data for 2017–2020 added: index of abundance",
+        "Harvest rule: target biomass of the rule (relative) changed from 0.5 to 0.6",
+        "Surplus production: form changed from “Schaefer” to “Fox”",
     ]
     for row, path in zip(rows.itertuples(), [on_the_way[0], *on_the_way, today], strict=True):
         alone = lib.fit_assessment(path)
@@ -65,8 +65,8 @@ def test_changes_that_cannot_stand_alone_are_one_step(tmp_path):
     own = {"parameters": {"shape": {"fixed": 2}}, "form": "pella-tomlinson"}
     rows = lib.fit_bridge(folder(tmp_path / "new", own=own, **earlier)).frame()
     assert len(rows) == 3
-    assert "shape goes from its default to fixed 2" in rows["change"][2]
-    assert "form goes from schaefer to pella-tomlinson" in rows["change"][2]
+    assert "curve, p changed from its default to a fixed value of 2" in rows["change"][2]
+    assert "form changed from “Schaefer” to “Pella–Tomlinson”" in rows["change"][2]
 
 
 def test_another_model_is_the_last_step(tmp_path):

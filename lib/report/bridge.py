@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from lib.models.scale import DEPLETION, TONNES
 from lib.report.bridge_steps import Crossing
 from lib.report.result import SETTLED, Result
 
-AS_PUBLISHED = "The earlier assessment, as it was stored"
+AS_PUBLISHED = "The last assessment, as reported"
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ class Bridge:
         The columns are step, change, scale (the key of the level), earlier_level (the stock's level at the earlier
         assessment's latest date), level (the latest), final_year, msy_t, advice_t, advice_year, basis and reason.
         """
+        return self._rows.copy()
+
+    @cached_property
+    def _rows(self) -> pd.DataFrame:
         rows = [self._as_stored(), *(self._row(changes, result) for changes, result in self.steps)]
         figures = dict.fromkeys(["earlier_level", "level", "msy_t", "advice_t", "advice_year"], math.nan)
         frame = pd.DataFrame([figures | {"reason": ""} | row for row in rows]).astype(dict.fromkeys(figures, float))

@@ -9,10 +9,13 @@ from typing import Any
 from lib.inputs.assessment import Assessment
 from lib.inputs.earlier import EarlierResults
 from lib.inputs.errors import InputError
-from lib.inputs.names import listed, year_ranges
+from lib.inputs.names import year_ranges
+from lib.inputs.setting_names import known_name, section_title
 from lib.inputs.settings.file import SettingsFile
 from lib.inputs.settings.standardisation import without_names
 from lib.inputs.settings.whole import Settings
+from lib.inputs.settings_in_words import value_in_words
+from lib.inputs.tables.table import Table
 from lib.management.harvest_rule import HarvestRule
 from lib.models.cases import Case
 from lib.models.registry import MODELS, chosen_fit, one_case
@@ -24,17 +27,21 @@ SHARED_SECTIONS = ("regions", "biology", "standardisation", "catch_history", "re
 WORDS_ONLY = ("title", "source", "basis")
 BY_ENTRY = ("parameters", "fleets", "surveys", "sectors", "series", "species")  # each entry is a change of its own
 CATCH_KINDS = ("catch", "catch_at_age")
-LONGEST_VALUE = 40  # characters, in a step's title
-SAME_YEARS = "Today's tables and program"
+LONGEST_LIST = 6  # items, in the words for a step
+SAME_YEARS = "Refitted to the same years, with the present data and software"
 
 
 @dataclass(frozen=True)
 class Change:
-    """One difference between the two assessments. It is the new rows of a `table`, or else the settings at `places`."""
+    """One difference between the two assessments. It is the new rows of a `table`, or else the settings at `places`.
+
+    Changes that are taken together and have the same `words` share them, and each `subject` is listed after.
+    """
 
     words: str
     table: str = ""
     places: tuple[Place, ...] = ()
+    subject: str = ""
 
 
 @dataclass(frozen=True)
@@ -71,13 +78,50 @@ def _figures(value: Any) -> Any:
     return {key: _figures(own) for key, own in value.items() if key not in WORDS_ONLY and own is not None} or None
 
 
-def _in_words(place: Place, old: Any, new: Any) -> str:
-    name = f"{title(place[0])}: {', '.join(key.replace('_', ' ') for key in place[1:])}".removesuffix(": ")
-    values = [json.dumps(own, ensure_ascii=False).replace('"', "") for own in (old, new)]
-    if max(map(len, values)) > LONGEST_VALUE:
-        return f"{name} is {'added' if old is None else 'removed' if new is None else 'changed'}"
-    before, after = ("its default" if own == "null" else own.strip("{}[]").replace(":", "") for own in values)
-    return f"{name} goes from {before} to {after}"
+def _value_in_words(key: str, value: Any) -> str:
+    """Empty if it has too many parts for a line of a table."""
+    if value is None:
+        return "its default"
+    if isinstance(value, dict) and list(value) == ["fixed"]:
+        return f"a fixed value of {value_in_words(key, value['fixed'])}"
+    if isinstance(value, str):
+        return f"“{value_in_words(key, value)}”"
+    if isinstance(value, list) and not any(isinstance(part, dict | list) for part in value):
+        return f"“{', '.join(map(str, value))}”" if len(value) <= LONGEST_LIST else ""
+    return "" if isinstance(value, dict | list) else value_in_words(key, value).lower()
+
+
+def _in_words(assessment: Assessment, place: Place, old: Any, new: Any) -> str:
+    section, *keys = place
+    keys = keys[2:] if keys[:1] == ["cases"] else keys
+    if len(keys) > 1 and keys[-2] != "parameters":
+        name = f"the settings for {assessment.for_readers(assessment.names.as_typed(keys[-1]))}"
+    elif keys:
+        key, _, label = keys[-1].partition(".")
+        name = _uncapitalised(known_name([section, *keys[:-1], key]) or key.replace("_", " "))
+        name += f" for {assessment.for_readers(assessment.names.as_typed(label))}" if label else ""
+    else:
+        name = "the settings"
+    before, after = (_value_in_words(place[-1], own) for own in (old, new))
+    if before and after:
+        return f"{section_title(section)}: {name} changed from {before} to {after}"
+    return f"{section_title(section)}: {name} {'added' if old is None else 'removed' if new is None else 'revised'}"
+
+
+def _uncapitalised(name: str) -> str:
+    return name[:1].lower() + name[1:]
+
+
+def _subject(table: Table) -> str:
+    """An analyst's own title keeps its capital, since it may start with a name."""
+    return table.settings.title or _uncapitalised(table.title)
+
+
+def _together(changes: list[Change]) -> list[str]:
+    subjects: dict[str, list[str]] = {}
+    for change in changes:
+        subjects.setdefault(change.words, []).append(change.subject)
+    return [f"{words}: {'; '.join(own)}" if any(own) else words for words, own in subjects.items()]
 
 
 class Crossing:
@@ -129,7 +173,7 @@ class Crossing:
                 if key != "cases":
                     yield from self._differences((*place, key))
         else:
-            yield Change(_in_words(place, old, new), places=(place,))
+            yield Change(_in_words(self.today, place, old, new), places=(place,))
 
     def _case_differences(self) -> Iterator[Change]:
         """Those of the leading case, and of the cases that it is like."""
@@ -150,10 +194,10 @@ class Crossing:
         for table in tables:
             years = table.rows["year"][table.rows["year"] > self.last_year] if "year" in table.rows else []
             if len(years) and _at(old, ("tables", table.name)):
-                found.append(Change(f"{table.title}: {year_ranges(years)} added", table.name))
+                found.append(Change(f"Data for {year_ranges(years)} added", table.name, subject=_subject(table)))
         for table in tables:
             if not _at(old, ("tables", table.name)):
-                found.append(Change(f"{table.title}: a new table", places=(("tables", table.name),)))
+                found.append(Change("New data", places=(("tables", table.name),), subject=_subject(table)))
         (model, _), (new_model, _) = self.lead, self._new_lead
         for section in SHARED_SECTIONS:
             found += self._differences((section,))
@@ -162,11 +206,11 @@ class Crossing:
         if self.lead == self._new_lead:
             found += self._case_differences()
         else:
-            case = f", case {self._new_lead[1].replace('_', ' ')}" if self._new_lead[1] else ", base case"
+            lead = self.today.cases(new_model)[self._new_lead[1]].title or title(self._new_lead[1])
+            case = f"the case “{lead}”" if self._new_lead[1] else "the base case"
             places = [("summary",), ("chapters",), (model, "cases") if model == new_model else (model,)]
-            found.append(
-                Change(f"The report now leads with the {title(new_model).lower()} model{case}", "", (*places,))
-            )
+            words = f"Results now taken from {case} of the {title(new_model).lower()} model"
+            found.append(Change(words, places=(*places,)))
         return found
 
     def _before(self, pending: list[Change], is_cut: bool) -> Assessment:
@@ -186,15 +230,17 @@ class Crossing:
     def steps(self) -> Iterator[Step]:
         """A change that gives no valid assessment until a later one is made too is taken together with that."""
         changes, taken = self.changes(), []
-        if lost := [name for name in self.earlier.settings.get("tables") or {} if name not in self.today.tables]:
-            taken.append(f"No longer used: the {'table' if len(lost) == 1 else 'tables'} {listed(lost)}")
-        for done, words in enumerate([SAME_YEARS, *(change.words for change in changes)]):
-            taken.insert(len(taken) if done else 0, words)
+        for name in self.earlier.settings.get("tables") or {}:
+            if name not in self.today.tables:
+                lost = _at(self.earlier.settings, ("tables", name, "title")) or name.replace("_", " ")
+                taken.append(Change("Data no longer used", subject=lost))
+        for done, change in enumerate([Change(SAME_YEARS), *changes]):
+            taken.insert(len(taken) if done else 0, change)
             try:
                 assessment = self._before(changes[done:], not done) if done < len(changes) else self.today
                 model, case = chosen_fit(assessment, assessment.settings.summary, "summary")
                 HarvestRule.for_model(assessment, model)
-                step = Step(taken, assessment, one_case(assessment, model, case))
+                step = Step(_together(taken), assessment, one_case(assessment, model, case))
             except InputError:
                 if done == len(changes):
                     raise

@@ -41,7 +41,10 @@ def steps(page: Page, bridge: Bridge) -> None:
         advised = zip(rows["advice_t"], rows["advice_year"], strict=True)
         table["Advice (t)"] = [BLANK if math.isnan(own_t) else f"{number(own_t)} ({at:.0f})" for own_t, at in advised]
     measures = " or ".join(SCALES[key].axis.lower().partition(" (")[0] for key in rows["scale"].unique())
-    caption = f"Each step keeps the changes above it. The stock is given as its {measures}."
+    caption = (
+        f"The steps from the last assessment to this one, each of which keeps the changes above it. The stock is given "
+        f"as its {measures}. The years in brackets are the last year of data and the year to which any advice applies."
+    )
     page.table("steps", pd.DataFrame(table), caption, _basis(rows), figures=3, download=rows.drop(columns="basis"))
     for row in rows.itertuples():
         scale, reason = SCALES[row.scale], row.reason or "this step does not give it"
@@ -63,8 +66,8 @@ def conclusion(page: Page, bridge: Bridge) -> None:
     (old, new), levels = rows.iloc[[0, -1]].itertuples(), rows["earlier_level"]
     if abs(levels[1] / levels[0] - 1) > SAME_FIGURE and len(bridge.steps[0][0]) == 1:
         page.say(
-            "Step 1 does not repeat the earlier result. Figures for past years have been revised, or the program has "
-            "been corrected since then."
+            "Step 1 does not reproduce the earlier result, so either the data for past years have been revised or the "
+            "software has been corrected since then."
         )
     if old.scale != new.scale or math.isnan(old.earlier_level + new.earlier_level):
         return
@@ -77,7 +80,10 @@ def conclusion(page: Page, bridge: Bridge) -> None:
         text += f" The estimate for the same date is now {now}."
         if len(rows) > 2 and levels.notna().all():
             largest = rows.loc[levels.diff().abs().idxmax()]
-            text += f" The largest step in that revision is “{largest['change']}”."
+            text += (
+                f" The largest part of that revision comes at step {largest['step']} of {page.ref('table', 'steps')}"
+            )
+            text += f", “{largest['change']}”."
     with page.for_summary("trust"):
         page.say(text, _basis(rows))
 
@@ -93,4 +99,5 @@ def paths(page: Page, bridge: Bridge) -> None:
         page.omit_section()
         return
     chart = charts.curves(pd.concat(frames), "Year", scale.axis, colour="Step")
-    page.figure("paths", chart, "The stock after each step. Any band is today's 95% interval.", _basis(rows))
+    caption = "The stock’s trajectory after each step. Any band is the 95% interval of the present assessment."
+    page.figure("paths", chart, caption, _basis(rows))
