@@ -66,6 +66,12 @@ def test_a_key_is_printed_as_its_name_was_typed(tmp_path):
     assert assessment.for_readers("uk_trawl, fr_gfs, catch_at_age") == "UK trawl, FR GFS, Catch at age"
 
 
+def test_a_parameter_has_its_fleet_as_typed_in_its_title():
+    case = lib.InputReview(lib.load("redthroat-2020").with_case("integrated", "")).cases("integrated")[""]
+    titles = {parameter.key: parameter.title for parameter in case.unweighted.parameters()}
+    assert titles["length50_cm.elf_survey"] == "the length at 50% selectivity (ELF survey)"
+
+
 def test_imported_fleets_keep_their_spelling_where_it_gives_the_same_key():
     written = dict(enumerate(["WCGBTS", "BottomTrawl", "H&L_survey", "wcgbts", "2nd", "Total"]))
     typed = [typed_name(written[number], key) for number, key in fleet_names(written).items()]

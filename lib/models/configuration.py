@@ -1,6 +1,7 @@
 """Applying an analyst's settings to a model's parameters."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -65,6 +66,17 @@ def configure(parameters: list[Parameter], settings: ModelSettings, unused: Iter
     _check_ties(configured)
     left_out = set(unused)
     return [parameter for parameter in configured if parameter.key not in left_out]
+
+
+def retitled(parameters: list[Parameter], spellings: dict[str, str]) -> list[Parameter]:
+    """With readers' names for the fleets and species in their titles.
+
+    A fleet may be called `index` or `survey`, so only a name that is in brackets, or ends a phrase after "of", counts.
+    """
+    if not spellings:
+        return parameters
+    names = re.compile(rf"(?:(?<=\()|(?<=of ))(?:{'|'.join(map(re.escape, spellings))})(?=$|[,)]| in )")
+    return [replace(p, title=names.sub(lambda name: spellings[name[0]], p.title)) if p.label else p for p in parameters]
 
 
 def _own_name(written: str, valid: list[str]) -> str:

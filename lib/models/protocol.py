@@ -17,7 +17,7 @@ from lib.estimation.recorded import Numeric
 from lib.inputs.names import listed, year_ranges
 from lib.inputs.settings.models import IndexSettings
 from lib.inputs.settings.projections import ProjectedRecruitment
-from lib.models.configuration import as_key, configure
+from lib.models.configuration import as_key, configure, retitled
 from lib.models.labelled import Labelled, Labels, by
 from lib.models.scale import DEPLETION, Scale
 from lib.observations.compositions import TITLES, CompositionPrediction, Compositions
@@ -149,6 +149,7 @@ class Model(ABC):
         faults: Why these data cannot determine the stock, whatever the fit.
         future: How the year classes that the fit has not seen are drawn.
         catch_multiples: By year, multiples of its catch by fleet and unit, in a record that is to take new data.
+        spellings: By key or scientific name, what readers call each fleet and species.
     """
 
     settings: IndexSettings
@@ -159,6 +160,7 @@ class Model(ABC):
     faults: tuple[str, ...] = ()
     future: ProjectedRecruitment = field(default_factory=ProjectedRecruitment)
     catch_multiples: dict[int, Numeric] = field(default_factory=dict)
+    spellings: dict[str, str] = field(default_factory=dict)
 
     time_of_year: ClassVar[str]  # when biomass is counted, as in "at the start of"
     scale: ClassVar[Scale] = DEPLETION  # of the stock's `level`
@@ -458,7 +460,7 @@ class Model(ABC):
         unused = [f"log_deviation.{year}" for year in self._named_deviation_years if year > self.years[-1]]
         given = self.index.given_catchability if self.index else ()
         unused += [p.key for p in parameters if p.name == "catchability" and (p.label or "") not in given]
-        return configure(parameters, self.settings, [*unused, *self.unused_parameters()])
+        return retitled(configure(parameters, self.settings, [*unused, *self.unused_parameters()]), self.spellings)
 
     @cached_property
     def _parameters(self) -> list[Parameter]:

@@ -42,11 +42,14 @@ def cases_of(assessment: Assessment, model: str, data: StockData | None = None) 
     """Every case of a model, checked against the data but not fitted. The base case comes first."""
     data = data or prepare(assessment)
     _check_named_cases(assessment, model)
+    named = [*getattr(getattr(assessment.settings, model), "fleets", ()), *assessment.settings.multi_stock.species]
+    future = ProjectedRecruitment(**assessment.settings.future_recruitment.model_dump())
+    spellings = {name: assessment.for_readers(name) for name in named}
 
     def build(name: str, settings: Any) -> Case:
         used = Used()
         try:
-            built = builder(model).build(settings, data, used)
+            built = replace(builder(model).build(settings, data, used), future=future, spellings=spellings)
             note_parameters(built, used)
         except SettingError as error:
             raise case_error(assessment, model, name, error) from None
@@ -56,8 +59,7 @@ def cases_of(assessment: Assessment, model: str, data: StockData | None = None) 
         )
         if is_uncorrected and assessment.chapters & {"projections", "mse"}:
             used.warnings.append(UNCORRECTED)
-        future = ProjectedRecruitment(**assessment.settings.future_recruitment.model_dump())
-        return Case(model, name, replace(built, future=future), used)
+        return Case(model, name, built, used)
 
     cases = {name: build(name, settings) for name, settings in assessment.cases(model).items()}
     to_weight = [

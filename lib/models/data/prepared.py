@@ -28,6 +28,7 @@ class StockData:
         chapters: Those that the assessment has.
         final_year: The year at which the tables were cut, if they were.
         error: Gives an error the line of a place in the settings.
+        for_readers: Gives a key or a species' name as a report prints it.
         read_catch: Builds the catch history, which a model of catches by age does not need.
         read_index: Gives the table `index`, or else standardises the logbook, once, when a model first asks.
         read_biology: Reads the `biology` section, which not every model needs.
@@ -42,6 +43,7 @@ class StockData:
     chapters: set[str]
     final_year: int | None
     error: Callable[[Place, str], InputError]
+    for_readers: Callable[[str], str]
     read_catch: Callable[[], CatchHistory]
     read_index: Callable[[str], Table]
     read_biology: Callable[[], LifeHistory]
@@ -101,6 +103,7 @@ def prepare(assessment: Assessment, fitted: bool = True) -> StockData:
         chapters=assessment.chapters,
         final_year=assessment.final_year,
         error=assessment.error,
+        for_readers=assessment.for_readers,
         read_catch=lambda: catch_history(with_index() if catch_needs_index else assessment),
         read_index=lambda needed_by: with_index().table("index", needed_by),
         read_biology=partial(LifeHistory, assessment),

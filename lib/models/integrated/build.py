@@ -179,7 +179,8 @@ def _note_discards(settings: IntegratedSettings, data: StockData, fleets: Fleets
         if adds_dead_discards(data, name):
             raise SettingError(("fleets", name, "dead_discard_ratio"), "a catch_history rule has added these already.")
         if name in fleets.names:
-            ratios.setdefault((own.basis, own.source), []).append(f"{100 * own.dead_discard_ratio:g}% ({name})")
+            share = f"{100 * own.dead_discard_ratio:g}% ({data.for_readers(name)})"
+            ratios.setdefault((own.basis, own.source), []).append(share)
     for (basis, source), alike in ratios.items():
         used.add(f"Dead discards of {listed(alike)} on top of the landings", basis, source)
 
