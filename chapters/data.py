@@ -46,7 +46,7 @@ else:
     page.say("The assessment uses no tables of data.")
 
 # %% [markdown]
-# ## Coverage by year
+# ## Data by year
 
 # %%
 titles = [table.title for table in tables]
@@ -63,7 +63,7 @@ else:
     page.omit_section()
 
 # %% [markdown]
-# ## Coverage by fleet
+# ## Data by fleet
 
 # %%
 by_fleet = [

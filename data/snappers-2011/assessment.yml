@@ -246,7 +246,7 @@ mse:                              # Tables 13 to 15
     age50: {L. erythropterus: 6, L. malabaricus: 6, P. multidens: 6, others: 7}
     age95: {L. erythropterus: 10, L. malabaricus: 13, L. sebae: 10, P. multidens: 8, others: 11}
     compensation: {L. erythropterus: 10, L. malabaricus: 10, L. sebae: 40, P. multidens: 30, others: 100}
-    source: O'Neill et al. (2011), Table 15. Its lost figures for L. erythropterus are rounded from Tables 10 and 12
+    source: O'Neill et al. (2011), Table 15. Its lost figures for crimson snapper are rounded from Tables 10 and 12
   cases:
     scenario_1: {title: 1. Base case}
     scenario_2: {title: 2. Recruitment down 30%, recruitment_multiplier: 0.7}

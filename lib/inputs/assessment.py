@@ -48,8 +48,7 @@ class Assessment:
     def for_readers(self, label: str) -> str:
         """A label such as 'species, region', with any species under its common name, and any key as it was typed."""
         common = {slug(name): own.common_name for name, own in self.settings.multi_stock.species.items()}
-        typed = (self.names.typed.get(part, part) for part in label.split(", "))
-        parts = (common.get(slug(part)) or part for part in typed)
+        parts = (common.get(slug(part)) or self.names.respelt(part) for part in label.split(", "))
         return ", ".join(in_words(part) if "_" in part and part.islower() else part for part in parts)
 
     @property

@@ -95,6 +95,11 @@ class Names:
         by_result_key = (self.typed[own] for own, result_key in self.keys.items() if result_key == key)
         return self.typed.get(slug(key)) or next(by_result_key, in_words(key) if key.islower() else key)
 
+    def respelt(self, name: str) -> str:
+        """The name as a table spells it, unless no table has it or the table has only a key."""
+        typed = self.typed.get(slug(name), name)
+        return name if typed == slug(name) else typed
+
     def leading(self, label: str) -> tuple[list[str], str]:
         """The names, as typed, that a label such as `trawl_north_age_2` starts with, and the rest of its slug."""
         words = slug(label).split("_")

@@ -45,6 +45,7 @@ class Given:
         value: In words.
         origin: The setting that has its basis and source. A remark such as "Estimated" has none.
         case: The title of the case, which is empty for the base case.
+        series: Each year, age or knot with its value, if the quantity is a run of parameters.
     """
 
     section: str
@@ -53,6 +54,7 @@ class Given:
     value: str
     origin: Sourced | None
     case: str = ""
+    series: tuple[tuple[int, str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,8 @@ def given_quantities(assessment: Assessment) -> list[Given]:
         used.add("per_recruit")  # for its selectivity, and the biology of each species
     if used & {"projections", "mse"}:
         used.add("future_recruitment")
-    search, found = _Search(assessment), []
+    search = _Search(assessment)
+    found: list[Given] = []
     for name, section in assessment.settings:
         if name in used and isinstance(section, ModelSettings):
             found += search.cases(name)
@@ -228,7 +231,8 @@ class _Search:
                 series.setdefault(own.given(""), {})[int(numbered[2])] = value
             else:
                 yield own.given(value)
-        yield from (replace(own, value=series_in_words(values)) for own, values in series.items())
+        for given, values in series.items():
+            yield replace(given, value=series_in_words(values), series=tuple(sorted(values.items())))
 
     def _parameter(self, settings: ModelSettings, key: str) -> str:
         """Empty if it has only a start, or bounds that no source gives. Those guide the search and are no input."""

@@ -37,8 +37,8 @@ NAMES = {
     "conversions.slope": "Conversion slope",
     # Weight, maturity and fecundity
     **dict.fromkeys(["weight.a", "weight_a", "weight_kg_at_1_cm"], "Length–weight coefficient, a (kg, cm)"),
-    **dict.fromkeys(["weight.b", "weight_b", "weight_exponent"], "Length–weight exponent, b"),
     "log_a": "Length–weight intercept, log a (kg, mm)",
+    **dict.fromkeys(["weight.b", "weight_b", "weight_exponent"], "Length–weight exponent, b"),
     "at_age": "Proportion mature at each age from 0",
     "maturity_at_length": "Proportion mature in each length bin",
     **dict.fromkeys(["maturity.age50", "maturity_age50"], "Age at 50% maturity (years)"),
@@ -78,7 +78,7 @@ NAMES = {
     "unfished_recruits": "Unfished recruitment, R₀ (fish)",
     "unfished_biomass_t": "Unfished biomass (t)",
     "deviation_years": "Years with recruitment deviations",
-    "log_deviation": "Log recruitment deviation, by year",
+    "log_deviation": "Log recruitment deviations by year",
     **dict.fromkeys(["recruitment.sd", "recruitment_sd"], "Standard deviation of log recruitment"),
     "least_sd": "Lower bound on the standard deviation of log recruitment",
     "greatest_sd": "Upper bound on the standard deviation of log recruitment",
@@ -326,9 +326,12 @@ def known_name(keys: Sequence[str]) -> str | None:
     return None
 
 
-def position(name: str) -> int:
-    """Where a name, with whatever has been added to it, stands in the order of NAMES. An unknown one comes last."""
-    return next((i for i, own in enumerate(NAMES.values()) if f"{name},".startswith(f"{own},")), len(NAMES))
+def position(name: str) -> float:
+    """Where a name stands in NAMES. One with more words added follows the plain one, and an unknown one comes last."""
+    for place, own in enumerate(NAMES.values()):
+        if name == own or name.startswith(f"{own},"):
+            return place if name == own else place + 0.5
+    return len(NAMES)
 
 
 def section_title(section: str) -> str:

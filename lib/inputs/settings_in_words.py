@@ -5,7 +5,7 @@ from typing import Any
 
 from lib.inputs.names import year_ranges
 from lib.inputs.setting_names import CHOICES
-from lib.inputs.settings.schema import LAST_YEAR, ParameterSettings
+from lib.inputs.settings.schema import FIRST_YEAR, LAST_YEAR, ParameterSettings
 
 # Maps by year in which each figure holds until the next. The figures of any other are for their own years.
 STEPWISE = ("mean_weight_kg", "length_mm", "buffers", "catch_se", "catch_cv", "share", "released_share")
@@ -76,7 +76,7 @@ def bounds_in_words(entry: ParameterSettings) -> str:
 def figure(value: Any) -> str:
     """To seven significant figures, though whole digits are never rounded away. An integer may be a year."""
     if not isinstance(value, float):
-        return str(value)
+        return f"{value:,}" if isinstance(value, int) and not FIRST_YEAR <= value <= LAST_YEAR else str(value)
     text = f"{value:,.0f}" if 1e6 <= abs(value) < 1e12 else f"{value:z,.7g}"
     digits, _, exponent = text.replace("-", "−", text.startswith("-")).partition("e")
     return UNBROKEN.join([digits, "×", f"10{str(int(exponent)).translate(_RAISED)}"]) if exponent else digits

@@ -9,7 +9,7 @@ from lib.inputs.accounts import Account, groups_in
 from lib.inputs.basis import Basis
 from lib.inputs.settings.schema import Sourced
 from lib.report.page import Page
-from lib.report.sections._settings_tables import SettingsTable, settings_tables, show
+from lib.report.sections._settings_tables import BASE_CASE, SettingsTable, settings_tables, show
 from lib.report.wording import BLANK, listed
 
 MOST_CHARACTERS = 150
@@ -142,7 +142,7 @@ def _key(tables: Sequence[SettingsTable]) -> str:
         first, *others = priors
         written = listed([first.replace(" as ", " is written as ", 1), *others])
         sentences.append(f"A parameter with one value is fixed at it, and one with a prior is estimated: {written}.")
-    if rows["Case"].nunique() > 1:
+    if (rows["Case"] != BASE_CASE).any():
         sentences.append("Each case has the values of the base case, except where others are listed for it.")
     return " ".join(sentences)
 
