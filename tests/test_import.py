@@ -60,7 +60,7 @@ def test_the_command_prints_its_notes_and_keeps_them_in_the_settings(tmp_path):
     for words in ("the jitter of 0.1 is ignored", "does not support implementation error", "no forecast is made"):
         assert words in done.stdout and words in head
     settings = lib.load(tmp_path / "ling").settings
-    assert (settings.title, settings.harvest_rule.years) == ("ling", 0)
+    assert (settings.title, settings.harvest_rule.years) == ("Ling", 0)
 
 
 def test_the_command_refuses_with_status_2_and_writes_nothing(tmp_path):

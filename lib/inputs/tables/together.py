@@ -105,20 +105,23 @@ def _match_unsigned_spellings(tables: dict[str, Table], settings: Settings) -> t
     written = set(map(slug, _words(settings.model_dump(exclude_unset=True, exclude={"tables"}))))
     slugs = [(sort, set(map(slug, names))) for sort, names in columns]
     signs = Counter((sort, plain) for sort, plain, _ in {(sort, snake_case(n), slug(n)) for sort, n in signed})
-    unsigned = {}
+    unsigned, respelt = {}, set()
     for sort, name in signed:
         own, plain = slug(name), snake_case(name)
         alike = [group for other, group in slugs if other == sort and plain in group]
         has_rival = signs[sort, plain] > 1 or any(own in group for group in alike)
         if not has_rival and own not in written and (alike or plain in written):
             unsigned[sort, name] = " ".join(re.findall(r"[^\W_]+", name))
+            if alike:  # a key in the settings is no second spelling, and needs no note
+                respelt.add((sort, name))
     matched = {}
     for table in tables.values():
         for column, names in _labels(table).items():
             sort = _sort_of(column)
             if merged := {name: unsigned[sort, name] for name in names if (sort, name) in unsigned}:
                 table = replace(table, rows=table.rows.assign(**{column: table.rows[column].replace(merged)}))
-                table = table.noting(merged_spellings(merged, column, table.confidential))
+            if noted := {name: plain for name, plain in merged.items() if (sort, name) in respelt}:
+                table = table.noting(merged_spellings(noted, column, table.confidential))
         matched[table.name] = table
     return matched, sorted(name for _, name in unsigned)
 
