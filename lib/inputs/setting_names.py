@@ -185,6 +185,7 @@ NAMES = {
     "initial_f": "Initial equilibrium fishing mortality (per year)",
     **dict.fromkeys(["fleet_f", "fishing_mortality"], "Fishing mortality, by year (per year)"),
     **dict.fromkeys(["fishing_sd", "f_sd"], "Standard deviation of the change in log fishing mortality"),
+    "f_correlation": "Correlation of fishing mortality between ages",
     "f_correlation_z": "Correlation of fishing mortality between ages (Fisher’s z)",
     "ballpark.year": "Year of the prior on fishing mortality",
     "ballpark.f": "Centre of the prior on fishing mortality (per year)",
@@ -283,6 +284,7 @@ DERIVED = {
 # The choices that do not read as words, by the last key of the setting and the choice.
 CHOICES = {
     "form.pella-tomlinson": "Pella–Tomlinson",
+    "f_correlation.ar1": "First-order autoregressive",
     "like.curve": "From the stock–recruit curve",
     "like.unfished": "The unfished level",
     "like.mean": "The mean of past years",

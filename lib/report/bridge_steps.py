@@ -95,13 +95,13 @@ def _in_words(assessment: Assessment, place: Place, old: Any, new: Any) -> str:
     section, *keys = place
     keys = keys[2:] if keys[:1] == ["cases"] else keys
     if len(keys) > 1 and keys[-2] != "parameters":
-        name = f"the settings for {assessment.for_readers(assessment.names.as_typed(keys[-1]))}"
+        name = f"settings for {assessment.for_readers(assessment.names.as_typed(keys[-1]))}"
     elif keys:
         key, _, label = keys[-1].partition(".")
         name = _uncapitalised(known_name([section, *keys[:-1], key]) or key.replace("_", " "))
         name += f" for {assessment.for_readers(assessment.names.as_typed(label))}" if label else ""
     else:
-        name = "the settings"
+        name = "settings"
     before, after = (_value_in_words(place[-1], own) for own in (old, new))
     if before and after:
         return f"{section_title(section)}: {name} changed from {before} to {after}"
