@@ -93,8 +93,8 @@ def test_the_pdf_is_a_report(book):
     assert "A recomputation, not current advice" in pages[0]
     assert "Contents" in pages[1]
     assert all(words in pages[2] for words in ("Summary", "not current advice", "Risk", "How far to trust it"))
-    assert all(words in pages[3] for words in ("Figure 1.1", "What this rests on"))
-    assert "What went into this assessment" in pages[3] + pages[4]  # so the summary's evidence took one more page
+    assert all(words in pages[3] for words in ("Figure 1.1", "Inputs and assumptions"))
+    assert "This chapter describes the data" in pages[3] + pages[4]  # so the summary's evidence took one more page
     assert all(words in " ".join(pages) for words in ("(3.1)", "Table 4.2", "References", "Schaefer, M.B. (1954)"))
 
 

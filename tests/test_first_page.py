@@ -14,6 +14,7 @@ from lib.inputs.basis import Basis
 from lib.inputs.settings.whole import ReferencePoints
 from lib.management.status import Advice, Finding, Quantity, Stock, Yield
 from lib.report import first_page
+from lib.report.cross_references import resolved
 from lib.report.wording import chance
 
 BUNDLED = ["redthroat-2006", "redthroat-2020", "tailor-2017", "snappers-2011", "pilbara-1996"]
@@ -65,7 +66,10 @@ def test_a_recomputation_says_so_beside_the_original_conclusion(book, name):
 def test_figures_that_a_report_disowns_are_not_offered_as_findings(book):
     tailor = summary_text(stored(book, "tailor-2017"))
     assert "267%" not in tailor
-    assert "Average recent recruitment. Catch options" in tailor  # which sets the doubted year classes aside
+    # That case sets the doubted year classes aside, and so the slider and the trajectories follow it too.
+    assert "Catch options for 2016–2018 in the case “Average recent recruitment”" in tailor
+    figures = {own["name"]: own["caption"] for own in chapter_of(book, "tailor-2017", "projections").blocks("figure")}
+    assert all("Average recent recruitment" in figures[name] for name in ("catch_range", "trajectories"))
     assert "not fitted to data" in next(chapter_of(book, "snappers-2011", "summary").blocks("prose"))["text"]
     assert re.search("Option 3 has the least margin.*not shown to be safe", summary_text(stored(book, "pilbara-1996")))
     lead = finding(50, stock=stock_at(2.67))
@@ -89,6 +93,7 @@ def test_the_advice_stands_beside_the_quota_the_other_cases_and_msy():
     assert "larger" in first_page.catch_against_rate(stock_at(0.7), 120)
     assert "smaller" in first_page.catch_against_rate(stock_at(0.2, harvest_ratio=1.5), 80)
     assert not first_page.catch_against_rate(stock_at(0.7), 80)
+    assert "30% of MSY at only 5.0%" in first_page.catch_against_rate(stock_at(0.7, harvest_ratio=0.05), 30)
 
 
 def test_a_risk_follows_the_interval_and_is_never_certain():
@@ -104,10 +109,27 @@ def test_every_worked_value_can_be_redone_and_agrees_with_the_model(book, name):
     assert sum(map(check_worked_values, stored(book, name).chapters)) >= 2
 
 
+def test_the_summary_and_the_projections_speak_in_a_readers_terms(book):
+    for name in BUNDLED:
+        prose = " ".join(own["text"] for own in chapter_of(book, name, "summary").public().blocks("prose"))
+        assert not re.search(r"MASE|RMSE|MCMC|R-hat|\b[A-Z]\. [a-z]{4}|[a-z]_[a-z]", resolved(prose)), name
+    assert "Each replicate draws" not in chapter_of(book, "redthroat-2020", "projections").text()
+
+
+def test_the_change_under_an_option_is_from_the_level_that_its_caption_gives(book):
+    chapter = chapter_of(book, "redthroat-2006", "projections")
+    (table,) = (own for own in chapter.blocks("table") if own["name"] == "projections_options")
+    before = int(re.search(r"\((\d+)% of unfished\)", table["caption"])[1])
+    printed = printed_table(chapter, "options")
+    implied = before * (1 + np.array(printed["Change after three years (%)"]) / 100)
+    assert printed["Share of unfished (%)"] == pytest.approx(implied, rel=0.02)
+
+
 def test_a_calculator_leads_from_the_printed_tables_to_the_advice(book):
     chapter = chapter_of(book, "redthroat-2020", "integrated")
     at_age, steps = printed_table(chapter, "advice_at_age"), printed_table(chapter, "advice_steps")
-    limit, trigger, buffer = re.search(r"the (\d+):(\d+):\d+ rule with a buffer of ([\d.]+\d)", chapter.text()).groups()
+    rule = r"is below (\d+)% of unfished, and stops it at (\d+)%.*? by a buffer of ([\d.]+\d)"
+    trigger, limit, buffer = re.search(rule, chapter.text()).groups()
     biomass_t = np.dot(at_age["Mean over the year (thousands)"], at_age["Selected weight (kg)"])
     share = np.clip((100 * steps["Level d"][0] - int(limit)) / (int(trigger) - int(limit)), 0, 1)
     advised_t = chapter.record["results"]["integrated.published.recommended_harvest_t.2020"]["value"]

@@ -18,10 +18,10 @@ from lib.estimation.recorded import Recorded
 from lib.estimation.replicates import JOBS, generators
 from lib.management.mse import tuning
 from lib.management.mse.plan import Plan
-from lib.management.mse.refitting import assessor
 from lib.management.mse.refitting.loop import true_history
 from lib.management.mse.refitting.managers import DataSoFar
 from lib.models.protocol import values_at
+from lib.models.result import FittedCase
 
 RULE = {"limit": 0.2, "trigger": 0.4, "target": 0.6}
 QUICK = {"replicates": 2, "draws": 100, "draws_from": "best-fit"}
@@ -412,9 +412,9 @@ def test_the_catch_misses_the_quota_by_a_lognormal_error_of_the_stated_mean(tmp_
 
 
 def test_a_failed_refit_is_counted_and_follows_the_policy(tmp_path, monkeypatch):
-    problem = assessor.FittedCase.problem.func
+    problem = FittedCase.problem.func
     failing = property(lambda fitted: "no minimum" if fitted.model.years[-1] == 2022 else problem(fitted))
-    monkeypatch.setattr(assessor.FittedCase, "problem", failing)
+    monkeypatch.setattr(FittedCase, "problem", failing)
     cases = {"kept": assessed(2), "halved": assessed(2, after_failure=0.5, between="constant")}
     done = evaluated(production_folder(tmp_path, {"years": 8, "cases": cases, **PERFECT}))
     kept_t, halved_t = (own.catch_t[:, 0, 0] for own in done.outcomes.values())

@@ -190,6 +190,14 @@ def test_the_diagnostics_run_and_a_peel_forecasts_without_the_later_index(plain,
     assert other.hindcasts["predicted"][0] == pytest.approx(diagnosis.hindcasts["predicted"][0], rel=1e-4)
 
 
+def test_a_refit_that_does_not_determine_the_size_counts_in_no_check(plain, monkeypatch):
+    diagnosis = plain.diagnose()
+    assert not diagnosis.fitted.problem
+    monkeypatch.setattr(type(diagnosis.model), "why_no_size", lambda *_: "any size would do")
+    assert [(peel.problem, peel.biomass_t) for peel in diagnosis.peels] == [("any size would do", None)] * 2
+    assert not diagnosis.self_test["converged"].any()
+
+
 def test_an_index_may_reach_beyond_the_catch_at_both_ends(tmp_path):
     result = lib.fit_assessment(folder(tmp_path, CATCH[2:-2], INDEX.assign(timing=0.3), projections={"replicates": 20}))
     assert result.frame("biomass_t")["year"].tolist() == list(range(1987, 2022))

@@ -144,7 +144,7 @@ def effort_catch_rate(series: Series, rule: rules.EffortCatchRate, context: Cont
         effort = (series.catch.loc[known, region] / rate[known]).mean()
         catch[region] = rate[years] * effort
         terms = {"region": region, "I": rate[max(years)], "E": effort} if years else {}
-    description = f"Catch rate in {table.settings.file} × the mean effort of {year_ranges(known)}"
+    description = f"Set to the catch rate in {table.in_prose}, times the mean effort of {year_ranges(known)}"
     step = _filled(series, catch.sort_index(), description, known, rule.basis, table.basis)
     return [_with_example(step, series, "effort_catch_rate", **terms) if terms else step]
 
@@ -200,9 +200,9 @@ def hindcast_effort(series: Series, rule: rules.HindcastEffort, context: Context
         raise RuleError(f"effort in {table.settings.file} is zero in the anchor years, or falls below the zero year's.")
     relative = (effort[fished] / effort[known].mean()).reindex(years, fill_value=0.0)
     catch = pd.DataFrame(np.outer(relative, series.catch.loc[known].mean()), years, series.catch.columns)
-    with_power = " × fishing power" if "fishing_power" in rows or rule.fishing_power_growth else ""
+    with_power = " times fishing power" if "fishing_power" in rows or rule.fishing_power_growth else ""
     growth = f"the rise since {rule.zero_year} in " if zero_year else ""
-    description = f"In proportion to {growth}the effort in {table.settings.file}{with_power}, from {year_ranges(known)}"
+    description = f"In proportion to {growth}the effort in {table.in_prose}{with_power}, from {year_ranges(known)}"
     step = _filled(series, catch, description, known, rule.basis, table.basis)
     if not fished:
         return [step]

@@ -126,7 +126,9 @@ class Settings(Section):
     agency: str = ""  # The body that publishes the report, for the cover.
     logo: str = ""  # A PNG or JPEG file in the folder, for the cover.
     date: datetime.date | Year | str = ""  # The report's date, such as 2026-03-31 or "March 2026".
-    citation: str = ""  # How to cite the report. Default: from the authors, the year, the title and the agency.
+    # How to cite the report. Default: from the authors, the year, the title and the agency, if more than the title is
+    # given.
+    citation: str = ""
     references: list[str] = []  # Entries to add to the reference list.
     # The regions, in order. Any other in a table or a setting is then an error. Default: those in the tables.
     regions: list[Label] = []

@@ -106,7 +106,7 @@ def _varying(page: Page, result: Result, name: str, fleet: str, rows: pd.DataFra
     """One fleet's curve in each of its blocks of years."""
     what, across, up = CURVES[name]
     if not _sexes_differ(rows, across, up):
-        rows = rows.drop_duplicates(["Years", across])
+        rows = rows.drop_duplicates(["Years", across]).assign(Sex="")
     if rows["Years"].nunique() <= MOST_BLOCKS:
         chart = charts.curves(rows, across, up, colour="Years", panel="Sex", height=130)
         caption = f"{result.title}: {what} for {fleet}, in each block of years."
