@@ -55,7 +55,7 @@ sections.standardisation_checks.associated_species(page, every)
 # $$ \eta_i = \log E_i + \alpha_{y(i)} + \mathbf{x}_i^\top \boldsymbol{\beta} + \sum_k u_{k(i)} $$
 #
 # where $\alpha$ is the effect of its year, $\mathbf{x}$ holds the other fixed terms, and each $u$ is a normal random
-# intercept.
+# intercept. A model without effort, or without random intercepts, leaves out that term.
 
 # %%
 sections.methods.catch_rate_families(page, every)

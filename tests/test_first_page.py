@@ -93,7 +93,8 @@ def test_the_advice_stands_beside_the_quota_the_other_cases_and_msy():
     assert "larger" in first_page.catch_against_rate(stock_at(0.7), 120)
     assert "smaller" in first_page.catch_against_rate(stock_at(0.2, harvest_ratio=1.5), 80)
     assert not first_page.catch_against_rate(stock_at(0.7), 80)
-    assert "30% of MSY at only 5.0%" in first_page.catch_against_rate(stock_at(0.7, harvest_ratio=0.05), 30)
+    assert first_page.msy_rate_misleads(stock_at(0.7, harvest_ratio=0.05), 30)
+    assert not first_page.msy_rate_misleads(stock_at(0.9, harvest_ratio=0.2), 45)
 
 
 def test_a_risk_follows_the_interval_and_is_never_certain():
@@ -119,7 +120,7 @@ def test_the_summary_and_the_projections_speak_in_a_readers_terms(book):
 def test_the_change_under_an_option_is_from_the_level_that_its_caption_gives(book):
     chapter = chapter_of(book, "redthroat-2006", "projections")
     (table,) = (own for own in chapter.blocks("table") if own["name"] == "projections_options")
-    before = int(re.search(r"\((\d+)% of unfished\)", table["caption"])[1])
+    before = int(re.search(r"from (\d+)% of unfished", table["caption"])[1])
     printed = printed_table(chapter, "options")
     implied = before * (1 + np.array(printed["Change after three years (%)"]) / 100)
     assert printed["Share of unfished (%)"] == pytest.approx(implied, rel=0.02)

@@ -8,7 +8,8 @@
 #let summary-size = 9.5pt // so that the summary keeps to one page
 #let chapter-gap = 36pt
 #let figure-scale = 0.92 // of a chart's size on a screen
-#let least-figure-scale = 0.72
+#let least-figure-scale = 0.7
+#let half-page = 10.3cm // of a figure, so that two fit a page with their captions
 #let fewest-rows = 3 // of a table, on a page
 #let tallest-whole = 8cm // a taller row may be split between pages
 #let chapter = state("chapter", "")
@@ -180,6 +181,7 @@
   let picture = image.with(bytes(item.svg), format: "svg", alt: item.alt)
   let (natural, room) = (measure(picture()), 21cm - 2 * margin)
   let most = natural.height * calc.min(figure-scale, room / natural.width, 20cm / natural.height)
+  if natural.height * least-figure-scale <= half-page { most = calc.min(most, half-page) }
   let least = if data.has_footnotes { most } else { calc.min(most, natural.height * least-figure-scale) }
   let words = block(width: room, inset: (top: 0.6em), caption(item))
   let under = measure(words).height

@@ -9,7 +9,7 @@ from lib.report import in_tonnes
 from lib.report.wording import chance, count, level, listed, number, percent, span, with_interval
 
 GREATEST_LIKELY_DEPLETION = 1.25
-FAR_APART = 2  # the ratio of two figures beyond which a reader would take them to conflict
+FAR_APART = 4  # more than the size of a stock explains, since that is seldom over three times its MSY level
 RECOMPUTATION = "A recomputation, not current advice"
 
 
@@ -75,7 +75,7 @@ def state(lead: Finding, stock: Stock | StockInTonnes, points: ReferencePoints) 
 
 
 def catch_against_rate(stock: Stock, catch_t: float) -> str:
-    """Why the catch and the harvest rate stand so differently against MSY. It is empty if they do not."""
+    """Why the catch and the harvest rate lie on opposite sides of their levels at MSY. It is empty if they do not."""
     if not (stock.msy and stock.msy.harvest_ratio):
         return ""
     is_large, is_hard = stock.latest.value > stock.msy.depletion, stock.msy.harvest_ratio.value > 1
@@ -83,13 +83,17 @@ def catch_against_rate(stock: Stock, catch_t: float) -> str:
         return "The catch exceeded MSY even so, because the stock was larger than the one that gives MSY."
     if catch_t < stock.msy.msy_t.value and is_hard and not is_large:
         return "The catch was less than MSY even so, because the stock was smaller than the one that gives MSY."
-    share = catch_t / stock.msy.msy_t.value
-    if is_large and share > FAR_APART * stock.msy.harvest_ratio.value:
-        return (
-            f"The catch was {percent(share)} of MSY at only {percent(stock.msy.harvest_ratio.value)} of that rate, "
-            f"because MSY is taken from a stock that has been fished down to {percent(stock.msy.depletion)}."
-        )
     return ""
+
+
+def msy_rate_misleads(stock: Stock, catch_t: float) -> bool:
+    """Whether fishing is a far smaller share of its MSY rate than the catch is of MSY.
+
+    That happens where the yield curve is so flat that its peak needs an extreme rate of fishing.
+    """
+    if not (stock.msy and stock.msy.harvest_ratio):
+        return False
+    return catch_t / stock.msy.msy_t.value > FAR_APART * stock.msy.harvest_ratio.value
 
 
 def against_quota(advice: Advice, quota_t: float) -> str:
@@ -116,8 +120,8 @@ def range_of_advice(lead: Finding, others: Sequence[Finding]) -> Iterator[tuple[
         yield f"Across the {len(alike)} cases of this model, the recommended harvest is {reach} t.", basis
     if len(apart := [own.harvest_t.value for own in peers if own not in alike]) > 1:
         text = (
-            f"In {count(len(apart), 'case')} fitted to simulated data it is {span(apart, joint=' to ')} t. That range "
-            "shows only how sensitive the advice is to the assumptions."
+            f"In {count(len(apart), 'case')} fitted to simulated data it is {span(apart, joint=' to ')} t, which "
+            "shows only its sensitivity."
         )
         yield text, Basis.SIMULATED
 

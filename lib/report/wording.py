@@ -7,7 +7,7 @@ from collections.abc import Callable
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis
 from lib.inputs.names import count as count
-from lib.inputs.names import in_words
+from lib.inputs.names import in_words, slug
 from lib.inputs.names import listed as listed
 from lib.inputs.names import year_ranges as year_ranges
 from lib.management.status import Quantity
@@ -142,6 +142,14 @@ def with_common_names(assessment: Assessment, text: str) -> str:
         common = assessment.settings.multi_stock.species[name].common_name
         text = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", common.replace("\\", r"\\"), text) if common else text
     return text
+
+
+def component_title(assessment: Assessment, component: str) -> str:
+    """A part of the likelihood, which is its kind of data and then any fleet's key, as in 'Lengths, Trawl survey'."""
+    kind, _, fleet = component.partition(" ")
+    if slug(fleet) not in assessment.names.typed:
+        return title(component)
+    return f"{title(kind)}, {assessment.for_readers(assessment.names.as_typed(fleet))}"
 
 
 def p_value(p: float) -> str:

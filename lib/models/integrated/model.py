@@ -99,8 +99,8 @@ class Integrated(IntegratedStock):
         msy = self.msy_rate(outcome.run)
         if msy.exists[0] and msy.rate[0] > GREATEST_F:
             yield (
-                f"MSY needs a fishing mortality of {msy.rate[0]:.2g} a year on fully selected fish. That is so high "
-                "that the ratio of fishing to its MSY rate is a poor guide to the pressure on the stock."
+                f"MSY needs a fishing mortality of {msy.rate[0]:.2g} a year on fully selected fish, which is too "
+                "high to serve as a reference point."
             )
         if self.settings.equilibria.msy == "maximum" and msy.rate[0] < self.peak_rate(outcome.run).rate[0]:
             yield (

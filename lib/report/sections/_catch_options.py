@@ -130,18 +130,15 @@ def _caption(whole: pd.DataFrame, main: Result, status: Status) -> str:
     """`whole` has the rows of the whole stock."""
     first, last, cases = whole["year"].min(), whole["year"].max(), whole["Case"].unique()
     which = f" in {of_case(cases[0])}" if len(cases) == 1 and cases[0] != "Base case" else ""
+    opening = f"Catch options for {first}–{last}{which}: the median change in {main.measure} from"
     if status.scale != DEPLETION:
-        text = (
-            f"Catch options for {first}–{last}{which}. The changes in {main.measure} are medians, from its level in "
-            f"{first}. The later columns are for {last + 1}."
-        )
+        text = f"{opening} its level in {first}, and its state in {last + 1}."
         return f"{text} The chances are of being under {listed(reference_levels(status))}." if status.levels else text
-    start = f" ({percent(whole['level_before'].iloc[0])} of unfished)" if len(cases) == 1 else ""
+    start = f"{percent(whole['level_before'].iloc[0])} of unfished" if len(cases) == 1 else "its level"
     limit, target = map(level, status.levels.values())
     return (
-        f"Catch options for {first}–{last}{which}. The changes in {main.measure} are medians, from its level before "
-        f"the catch of {first}{start}. The later columns are for {last + 1}, before its catch. The target is {target} "
-        f"of unfished, and the limit {limit}."
+        f"{opening} {start} before the catch of {first}, and its state in {last + 1}. The target is {target}, and the "
+        f"limit {limit}."
     )
 
 
@@ -161,7 +158,7 @@ def table(page: Page, name: str, rows: pd.DataFrame, main: Result, status: Statu
         columns={headings["biomass_change"]: "Change after three years (%)"}
     )
     if main.counts_discards:
-        caption += " Each catch is the landings, without its dead discards."
+        caption += " The catches are landings, and their dead discards are taken as well."
     if len(parts := rows[(rows["part"] != "") & (rows["year"] == last)]):
         worst = worst_parts(parts, ["Case", "option"])
         table["Worst part under limit (%)"] = 100 * worst["risk_below_limit"].to_numpy()

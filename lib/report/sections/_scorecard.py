@@ -69,15 +69,17 @@ def _note(score: Score, diagnosis: Diagnosis) -> str:
     return ""
 
 
-def _subjects(scores: Iterable[Score]) -> str:
-    """What these checks test, as a list without repeats."""
-    return listed(dict.fromkeys(score.check.name for score in scores))
+def _subjects(scores: Iterable[Score], others: Iterable[Score] = ()) -> str:
+    """What these checks test, as a list without repeats. One whose subject `others` test too goes by its title."""
+    shared = {score.check.name for score in others}
+    checks = (score.check for score in scores)
+    return listed(dict.fromkeys(f"“{own.title}”" if own.name in shared else own.name for own in checks))
 
 
 def _value_and_threshold(score: Score) -> dict[str, str]:
     if score.check.key == "converged":
         return {"Value": "Yes" if score.value else "No", "Threshold": BLANK}
-    threshold = "none" if score.check.greatest == 0 else score.check.threshold
+    threshold = "must be 0" if score.check.greatest == 0 else score.check.threshold
     return {"Value": shown_value(score.value), "Threshold": threshold}
 
 
@@ -107,7 +109,8 @@ def table(page: Page, diagnosis: Diagnosis, scores: list[Score]) -> None:
     for score in scores:
         if score.reason and score not in turned_off:
             by_reason.setdefault(score.reason, []).append(score)
-    sentences += [f"There is no verdict on {_subjects(own)}, because {why}." for why, own in by_reason.items()]
+    judged = [score for score in scores if score.is_judged]
+    sentences += [f"There is no verdict on {_subjects(own, judged)}, because {why}." for why, own in by_reason.items()]
     if sentences:
         page.say(" ".join(sentences))
 

@@ -126,7 +126,9 @@ def settings(page: Page, given: Sequence[tuple[str, str, Sourced]]) -> None:
         rules = page.ref("chapter", "catch_history")
         page.say(f"The values used to reconstruct the catch are given with their sources in {rules}.")
         return
-    places = " to ".join(page.ref("table", name) for name in dict.fromkeys([tables[0].name, tables[-1].name]))
+    places = (" and " if len(tables) == 2 else " to ").join(
+        page.ref("table", name) for name in dict.fromkeys([tables[0].name, tables[-1].name])
+    )
     page.say(
         "Some quantities are not estimated from these data, but are taken from other work or assumed. Their values, "
         f"and any priors, are given with their basis and source in the appendix ({places})."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from lib.report.sections._chains import earlier_chains
 from lib.report.sections.models import earlier_result
 from lib.report.wording import (
     capitalised,
+    component_title,
     count,
     in_model,
     listed,
@@ -168,14 +170,14 @@ def _profile_lines(parts: pd.DataFrame, data: list[str]) -> pd.DataFrame:
 
 def profiles(page: Page, diagnoses: Sequence[Diagnosis]) -> None:
     """Each profile by component, the points that were dropped from it, and the component that disagrees most."""
-    up = "Change in negative log-likelihood"
+    up, named = "Change in negative log-likelihood", partial(component_title, page.assessment)
     for model, diagnosis in _each(page, diagnoses, "profile_points"):
         for key, parts in diagnosis.profiles.items():
             parameter = with_common_names(page.assessment, str(diagnosis.fit.objective.space.by_key[key]))
             dropped = parts.index[parts["total"].isna()]
             if len(parts) - len(dropped) > 1:
                 axis, spans_tenfold = capitalised(parameter), 0 < 10 * parts.index[0] < parts.index[-1]
-                lines = _profile_lines(parts, diagnosis.model.data_components).rename(columns=title)
+                lines = _profile_lines(parts, diagnosis.model.data_components).rename(columns=named)
                 lines = lines.melt(var_name="Part", value_name=up, ignore_index=False).reset_index(names=axis)
                 chart = charts.curves(lines, axis, up, colour="Part", y_limit=12, log_x=spans_tenfold, height=160)
                 caption = f"The likelihood profile for {parameter} in the {model.lower()} model, by component."
@@ -188,7 +190,7 @@ def profiles(page: Page, diagnoses: Sequence[Diagnosis]) -> None:
                 )
                 page.say(text, diagnosis.basis, "warning")
         if diagnosis.conflict:
-            component = title(refits.gains(diagnosis.model, diagnosis.profiles.values()).idxmax())
+            component = named(refits.gains(diagnosis.model, diagnosis.profiles.values()).idxmax())
             gain = number(diagnosis.conflict, 2)
             text = (
                 f"{in_model(model)} the component that disagrees most with the best fit is “{component}”. Its negative "

@@ -129,11 +129,18 @@ def compare_cases(page: Page, results: Sequence[Result]) -> None:
     case_menu.show(page, results)
 
 
-def _estimate(value: float, se: float) -> str:
-    """One cell of the table of estimates."""
-    if abs(value) >= MILLION:
-        return f"{estimate_in_words(value / MILLION, se / MILLION, 3)} million"
-    return estimate_in_words(value, se, 3)
+def _in_millions(tables: list[pd.DataFrame]) -> list[pd.DataFrame]:
+    """Each case's estimates, with numbers of fish in millions if there are so many in any case."""
+    counts = pd.concat(rows.loc[rows["Quantity"].str.endswith("(fish)"), "Estimate"] for rows in tables)
+    if not counts.max() >= MILLION:
+        return tables
+
+    def rescaled(rows: pd.DataFrame) -> pd.DataFrame:
+        unit = np.where(rows["Quantity"].str.endswith("(fish)"), MILLION, 1)
+        names = rows["Quantity"].str.replace("(fish)", "(million fish)")
+        return rows.assign(Quantity=names, Estimate=rows["Estimate"] / unit, SE=rows["SE"] / unit)
+
+    return list(map(rescaled, tables))
 
 
 def _in_reading_order(rows: pd.DataFrame) -> pd.DataFrame:
@@ -151,11 +158,11 @@ def estimates(page: Page, results: Sequence[Result], name: str = "estimates") ->
     tables = [_in_reading_order(result.main_estimates()) for result in results]
     columns = [
         pd.Series(
-            [_estimate(row.Estimate, row.SE) for row in rows.itertuples()],
+            [estimate_in_words(row.Estimate, row.SE, 3) for row in rows.itertuples()],
             rows["Quantity"],
             name=result.title,
         )
-        for result, rows in zip(results, tables, strict=True)
+        for result, rows in zip(results, _in_millions(tables), strict=True)
     ]
     unrounded = pd.concat(
         rows.assign(Case=result.case, Title=result.title, Basis=result.basis.value)

@@ -1,5 +1,7 @@
 """The sections of the chapter that sets the integrated model beside Stock Synthesis. The stock is simulated."""
 
+from functools import partial
+
 import pandas as pd
 
 from lib.inputs.basis import Basis
@@ -7,7 +9,7 @@ from lib.inputs.names import listed
 from lib.report import charts
 from lib.report.page import Page
 from lib.report.stock_synthesis import OURS, THEIRS, Comparison, stored
-from lib.report.wording import capitalised, number, percent, title, with_se
+from lib.report.wording import capitalised, component_title, number, percent, with_se
 
 SIMULATED = Basis.SIMULATED
 
@@ -32,7 +34,9 @@ def agreement(page: Page) -> Comparison:
 
 
 def likelihood_and_parameters(page: Page, compared: Comparison) -> None:
-    rows = compared.likelihood.rename(index=title).reset_index(names="Part")
+    rows = compared.likelihood.rename(index=partial(component_title, compared.result.assessment)).reset_index(
+        names="Part"
+    )
     caption = f"The negative log-likelihood. {THEIRS} reports each part to six digits."
     page.table("likelihood", rows, caption, SIMULATED, decimals=4)
     values, errors = compared.parameters
@@ -40,6 +44,7 @@ def likelihood_and_parameters(page: Page, compared: Comparison) -> None:
     by_key = compared.result.fit.objective.space.by_key
     titles = [capitalised(str(by_key[key]).removeprefix("the ")) for key in values.index]
     rows = pd.DataFrame({"Parameter": titles})
+    rows["Parameter"] = rows["Parameter"].str.replace("Recruitment of", "Log recruitment deviation in")
     rows.loc[values.index == "unfished_recruits", "Parameter"] = "Log of unfished recruitment in thousands"
     for program in (OURS, THEIRS):
         rows[program] = [with_se(*pair, 5) for pair in zip(values[program], errors[program], strict=True)]

@@ -46,7 +46,8 @@ def records(page: Page, series: Standardised) -> None:
         series_table(page, series, "records", steps, text, basis, folded=len(steps) == 1)
         read = steps["Left"].iloc[0]
         used = f"{'all' if len(rows) == read else f'{len(rows):,} of the'} {count(read, 'record')}"
-        page.say(of_series(series, f"The model is fitted to {used}, of which {percent(zeros)} have no catch."), basis)
+        text = f"The model is fitted to {used}, and {percent(zeros)} of those that it fits have no catch."
+        page.say(of_series(series, text), basis)
         for note in shown.notes:
             if not note.endswith(DAMPED):  # that one stands with the index
                 page.say(note, tone="warning")
