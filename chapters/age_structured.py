@@ -99,7 +99,7 @@ page.code(
     "lib.observations.composition_likelihoods.Multinomial",
     "lib.observations.composition_likelihoods.Cumulative",
 )
-sections.models.convergence(page, fits.all)
+sections.models.verdicts(page, fits.all)
 
 # %% [markdown]
 # ## Estimates

@@ -91,7 +91,7 @@ page.say(fits.all[0].describe())
 
 # %%
 page.code("lib.models.catch_at_age.size.rise_in_a_vast_stock")
-sections.models.convergence(page, fits.all)
+sections.models.verdicts(page, fits.all)
 
 # %% [markdown]
 # ## Estimates

@@ -123,7 +123,7 @@ page.code(
     "lib.observations.index.Index.expected",
     "lib.observations.composition_likelihoods.SelfWeighted",
 )
-sections.models.convergence(page, fits.all)
+sections.models.verdicts(page, fits.all)
 
 # %% [markdown]
 # ## Estimates

@@ -62,7 +62,7 @@ page.code(
     "lib.observations.compositions.Compositions.residuals",
     "lib.observations.francis.francis_weights",
 )
-sections.models.convergence(page, fits.all)
+sections.models.verdicts(page, fits.all)
 sections.integrated.components(page, base)
 
 # %% [markdown]

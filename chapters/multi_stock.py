@@ -101,7 +101,7 @@ page.code(
     "lib.models.multi_stock.model.MultiStock.evaluate",
     "lib.observations.composition_likelihoods.SelfWeighted",
 )
-sections.models.convergence(page, fits.all)
+sections.models.verdicts(page, fits.all)
 
 # %% [markdown]
 # ## Estimates

@@ -89,7 +89,7 @@ page.say(fits.all[0].describe())
 # out.
 
 # %%
-sections.models.convergence(page, fits.all)
+sections.models.verdicts(page, fits.all)
 if not fits.converged:
     page.say(
         "A catch and an index determine this model only if the index responds to changes in the catch. Outside "

@@ -87,7 +87,7 @@ page.say(fits.all[0].describe())
 
 # %%
 page.code("lib.estimation.verdict.judge")
-sections.models.convergence(page, fits.all)
+sections.models.verdicts(page, fits.all)
 if not fits.converged:
     page.say(
         "A catch and an index determine this model only if the index both falls and recovers as the catch changes. "

@@ -558,7 +558,7 @@ class Result:
         if self._gives_own_advice:
             return self.why_not("advice_t")
         if self.advising_rule is None:
-            return NO_MSY_RULE if self.short_term else "the settings give no harvest rule"
+            return NO_MSY_RULE if self.short_term else "the assessment has no harvest rule"
         if self.advice_year is None:
             return "the catch of every year of the forecast is fixed in advance"
         return self.why_not("recommended_harvest_t", self._forecast_years.index(self.advice_year))

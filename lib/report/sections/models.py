@@ -93,6 +93,12 @@ def earlier_result(page: Page, model: str, case: str) -> Result:
 
 
 def convergence(page: Page, results: Sequence[Result]) -> None:
+    """The verdicts and the comparison of the cases together, for a chapter that gives them one section."""
+    verdicts(page, results)
+    case_menu.show(page, results)
+
+
+def verdicts(page: Page, results: Sequence[Result]) -> None:
     """Each case's verdict, and the reason for any that is not determined."""
     rows = []
     for result in results:
