@@ -314,4 +314,4 @@ def test_the_summary_is_one_page_and_rests_on_no_simulation(book):
     assert stored.results["effort_mortality.catchability.flagfish.3"]["basis"] == "simulated"
     pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(book / "pdf/pilbara-1996.pdf").pages]
     assert "options 3, 4 and 5 keep" in pages[2]
-    assert "What went into this assessment" in pages[3]
+    assert "This chapter describes the data" in pages[3]

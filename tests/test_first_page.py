@@ -117,19 +117,10 @@ def test_the_summary_and_the_projections_speak_in_a_readers_terms(book):
     assert "Each replicate draws" not in chapter_of(book, "redthroat-2020", "projections").text()
 
 
-def test_the_change_under_an_option_is_from_the_level_that_its_caption_gives(book):
-    chapter = chapter_of(book, "redthroat-2006", "projections")
-    (table,) = (own for own in chapter.blocks("table") if own["name"] == "projections_options")
-    before = int(re.search(r"from (\d+)% of unfished", table["caption"])[1])
-    printed = printed_table(chapter, "options")
-    implied = before * (1 + np.array(printed["Change after three years (%)"]) / 100)
-    assert printed["Share of unfished (%)"] == pytest.approx(implied, rel=0.02)
-
-
 def test_a_calculator_leads_from_the_printed_tables_to_the_advice(book):
     chapter = chapter_of(book, "redthroat-2020", "integrated")
     at_age, steps = printed_table(chapter, "advice_at_age"), printed_table(chapter, "advice_steps")
-    rule = r"is below (\d+)% of unfished, and stops it at (\d+)%.*? by a buffer of ([\d.]+\d)"
+    rule = r"below (\d+)% of unfished, and stops it at (\d+)%. A buffer of ([\d.]+\d)"
     trigger, limit, buffer = re.search(rule, chapter.text()).groups()
     biomass_t = np.dot(at_age["Mean over the year (thousands)"], at_age["Selected weight (kg)"])
     share = np.clip((100 * steps["Level d"][0] - int(limit)) / (int(trigger) - int(limit)), 0, 1)

@@ -234,6 +234,7 @@ def test_catch_options_match_a_plain_simulation(tmp_path):
         for year, depletion in enumerate(after, 2021):
             plain = {
                 "depletion": np.median(depletion),
+                "level_before": np.median(before),
                 "biomass_change": np.median(depletion / before - 1),
                 "risk_of_decline": np.mean(depletion < before),
                 "risk_below_target": np.mean(depletion < 0.5),

@@ -98,10 +98,10 @@ class HarvestRule:
         if own.ramp != "none":
             anchor = "its level at MSY" if own.relative_to == "msy" else "unfished"
             trigger, limit = (f"{100 * level:g}%" for level in (self.trigger, self.limit))
-            text += f", reduces fishing when the stock is below {trigger} of {anchor}, and stops it at {limit}"
+            text += f", reduces fishing below {trigger} of {anchor}, and stops it at {limit}"
         text = f"The harvest rule {text}."
         if (buffer := self.buffer_in(year)) != 1:
-            text += f" To allow for uncertainty, it multiplies the {own.buffer_on} by a buffer of {buffer:g}."
+            text += f" A buffer of {buffer:g} on the {own.buffer_on} allows for uncertainty."
         return text
 
     def buffer_in(self, year: int | None) -> float:

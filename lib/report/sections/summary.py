@@ -199,7 +199,9 @@ def _figures_against_unfished(page: Page, stock: Stock, basis: Basis, counts_dis
         page.record("msy_t", msy.msy_t.value, basis, "t", msy.msy_t.se)
     else:
         page.record("msy_t", None, basis, "t", reason=stock.why_no_msy)
-    if msy and msy.harvest_ratio and not first_page.msy_rate_misleads(stock, catch_t):
+    if first_page.msy_rate_misleads(stock, catch_t):
+        return figures
+    if msy and msy.harvest_ratio:
         figures.append(_key_figure(msy.harvest_ratio, "times the MSY harvest rate", lambda ratio: number(ratio, 2)))
     elif stock.harvest_rate:
         figures.append(_key_figure(stock.harvest_rate, f"harvest rate in {stock.final_year}", percent))
