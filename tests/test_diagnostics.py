@@ -271,7 +271,7 @@ def test_the_scorecard_takes_in_the_chains_of_a_models_chapter_and_names_its_fai
     assert sorted(key.split(".")[3] for key in by_series) == ["index", "mean_length"]
     assert values["diagnostics.growth_variation.runs_p"] == min(values[key] for key in by_series)
     (sentence,) = (block["text"] for block in chapter_of(stored).for_summary)
-    assert "MCMC's effective sample" in sentence
+    assert "on the convergence of the Markov chains" in sentence
     assert "gave no verdict" in sentence
 
 

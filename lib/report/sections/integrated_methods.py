@@ -173,16 +173,23 @@ def _index_likelihood(settings: IntegratedSettings) -> Iterator[str]:
     yield equation(rf"\ell_{{\text{{index}}}} = \sum \left[{log_sd}\frac{{\log^2 (I / qV)}}{{2 \sigma^2}}\right]")
 
 
+def _named_likelihoods(result: Result) -> set[str]:
+    """Those of the samples that are not multinomial."""
+    return {own.likelihood for own in result.settings.samples.values()} - {None, "multinomial", "robust-multinomial"}
+
+
+def _has_dirichlet(result: Result) -> bool:
+    return any(own.dirichlet for fleet in _fleets(result) for own in fleet.samples.values())
+
+
 def _sample_likelihood(result: Result) -> Iterator[str]:
-    settings = result.settings
+    settings, named, has_dirichlet = result.settings, _named_likelihoods(result), _has_dirichlet(result)
     yield "A sample of size $n$, of lengths, of ages or of the ages in one length bin, has observed shares $o$ and"
     yield "expected shares $e$."
     if "ageing_error" in result.assessment.tables or settings.ageing_parameters:
         yield "The expected ages allow for errors in reading them."
-    named = {own.likelihood for own in settings.samples.values()} - {None, "multinomial", "robust-multinomial"}
     if named:
         yield f"Some samples have the {listed(sorted(named))} likelihood."
-    has_dirichlet = any(own.dirichlet for fleet in _fleets(result) for own in fleet.samples.values())
     unless = ", except where another is stated" if named or has_dirichlet else ""
     yield f"Its likelihood is multinomial{unless}."
     yield equation(r"\ell_{\text{samples}} = \sum n\,o \log \frac{o}{e}")
@@ -229,7 +236,9 @@ def likelihood(page: Page, result: Result, example: Result | None = None) -> Non
     worked_values.index_residual(page, example)
     if kinds & set(TITLES):
         explain(page, _sample_likelihood(result))
-        worked_fits.multinomial_term(page, example)
+        # Under another likelihood, the sample that is worked might have no such term.
+        if example and not (_named_likelihoods(example) or _has_dirichlet(example)):
+            worked_fits.multinomial_term(page, example)
     if others := list(_other_likelihoods(result, kinds)):
         explain(page, others)
 

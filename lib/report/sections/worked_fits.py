@@ -50,6 +50,8 @@ def _fullest_class(page: Page, result: Result) -> tuple[str, pd.Series] | None:
     """The class with the most fish of the latest year's samples, in words and as its row of `Result.samples`."""
     if (rows := result.samples()).empty:
         return None
+    if len(ungrouped := rows[rows["data"] != AGE_AT_LENGTH]):  # ages at length may be added up before they are fitted
+        rows = ungrouped
     rows = rows[rows["year"] == rows["year"].max()]
     row = rows.assign(name=series_as_typed(page, rows)).loc[rows["observed"].idxmax()]
     place = row[CLASS_COLUMNS[row["data"]]]
