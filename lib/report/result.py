@@ -41,7 +41,7 @@ if TYPE_CHECKING:  # these are imported when they are used, so that a fit starts
 
 YIELD_CURVE_POINTS = 120
 SETTLED = "The catch of this year is fixed in advance, and does not follow from the harvest rule."
-NO_MSY_RULE = "the MSY rule needs both target_f and trigger_t under reference_points"
+NO_MSY_RULE = "the MSY rule needs a target F and a trigger biomass (target_f and trigger_t under reference_points)"
 
 
 class Result:
