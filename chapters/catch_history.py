@@ -91,7 +91,7 @@ for name, step in steps:
 # ## Methods of filling gaps
 
 # %%
-sections.methods.gap_filling(page, history.rule_functions)
+sections.methods.gap_filling(page, history.rule_functions, history)
 
 # %% [markdown]
 # ## Catch by region

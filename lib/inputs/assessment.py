@@ -51,6 +51,10 @@ class Assessment:
         parts = (common.get(slug(part)) or self.names.respelt(part) for part in label.split(", "))
         return ", ".join(in_words(part) if "_" in part and part.islower() else part for part in parts)
 
+    def key_for_readers(self, key: str) -> str:
+        """The name that a key of the settings or the results stands for, as a report prints it."""
+        return self.for_readers(self.names.as_typed(key))
+
     @property
     def chapters(self) -> set[str]:
         by_rules = ["catch_history"] if self.settings.catch_history.sectors else []

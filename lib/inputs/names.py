@@ -111,6 +111,16 @@ class Names:
         return [], slug(label)
 
 
+def capitalised(text: str) -> str:
+    """With a capital first letter, and the other letters as they were."""
+    return text[:1].upper() + text[1:]
+
+
+def uncapitalised(text: str) -> str:
+    """With a small first letter, and the other letters as they were."""
+    return text[:1].lower() + text[1:]
+
+
 def in_words(key: str) -> str:
     """'catch_history' as 'Catch history'. Letters that make no word are taken for initials, as in 'UK BTS'."""
     words = key.replace("_", " ").capitalize()

@@ -160,11 +160,11 @@ class _Search:
         elif isinstance(value, list) and all(isinstance(part, BaseModel) for part in value):
             by_region = any(getattr(part, "region", None) for part in value)
             for part in value:
-                region = self._readable(part.region or "Whole stock") if by_region else ""
+                region = self.assessment.key_for_readers(part.region or "Whole stock") if by_region else ""
                 yield from self.within(part, place.of(region))
         elif place.origin:
             key = place.keys[-1]
-            yield place.given(self._readable(value) if key == "of" else value_in_words(key, value))
+            yield place.given(self.assessment.key_for_readers(value) if key == "of" else value_in_words(key, value))
 
     def _entry_place(self, key: str, entry: Any, is_alone: bool, place: _Place) -> _Place:
         if place.keys[-1] == "samples":
@@ -173,7 +173,7 @@ class _Search:
             return place.of(self._case_title(key))
         if key == OTHERS:
             return place if is_alone else place.of(ALL_OTHERS)
-        return place.of(getattr(entry, "title", "") or self._readable(key))
+        return place.of(getattr(entry, "title", "") or self.assessment.key_for_readers(key))
 
     def _in_section(self, section: BaseModel, place: _Place) -> Iterator[Given]:
         written = {key: part for key, part in section if key in section.model_fields_set and part is not None}
@@ -185,7 +185,7 @@ class _Search:
         elif isinstance(section, GivenConversion):
             place = place.detailed(f"{section.from_measure} to {section.to_measure} length")
         elif isinstance(section, Border):
-            regions = listed(map(self._readable, written.pop("between")))
+            regions = listed(map(self.assessment.key_for_readers, written.pop("between")))
             yield place.under("between").given(regions)
             place = place.detailed(regions)
         for key, part in written.items():
@@ -251,12 +251,9 @@ class _Search:
         """The things that a parameter's label names, and any words that are left."""
         names, rest = self.assessment.names.leading(label)
         if not names:
-            return self._readable(label) if label else "", ""
+            return self.assessment.key_for_readers(label) if label else "", ""
         words = "curve by age" if rest == "age" else re.sub(r"^age_(\d+)_(\d+)$", r"ages \1–\2", rest)
         return self.assessment.for_readers(", ".join(names)), words.replace("_", " ")
-
-    def _readable(self, name: str) -> str:
-        return self.assessment.for_readers(self.assessment.names.as_typed(name))
 
     def _case_title(self, written: str) -> str:
         """Of a member of the ensemble, which is `case` or `model.case`."""

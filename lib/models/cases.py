@@ -10,7 +10,7 @@ from lib.estimation.objective import Objective
 from lib.estimation.parameters import Parameter
 from lib.estimation.verdict import SAME_FIT as SAME_FIT
 from lib.inputs.basis import Basis, weakest
-from lib.inputs.names import listed
+from lib.inputs.names import capitalised, listed
 from lib.models.configuration import as_key
 from lib.models.data.used import Used
 from lib.models.protocol import Model, Outcome, fit_model, values_at
@@ -137,7 +137,7 @@ def note_parameters(model: Model, used: Used) -> None:
         text = listed(_how_held(parameter, parameters.get) for parameter in group)
         if len(group) > MOST_HELD_LISTED:
             text = f"{len(group)} parameters fixed at given values"
-        used.add(text[0].upper() + text[1:], basis, source)
+        used.add(capitalised(text), basis, source)
 
 
 def _how_held(parameter: Parameter, by_key: Callable[[str], Parameter | None]) -> str:

@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 
 from lib.biology.recruitment import steepness_from_compensation
+from lib.inputs.names import uncapitalised
 from lib.models.labelled import Labelled, by
 from lib.models.protocol import Model, Outcome, Run
 from lib.models.scale import DEPLETION
@@ -70,7 +71,7 @@ def _stock(model: Model, run: Run) -> Iterator[Labelled]:
     regional = Labelled("depletion_by_region", title, "", (biomass_t @ in_region) / (unfished_t @ in_region), by_region)
     yield replace(regional, key="depletion", stored="latest" if len(model.regions) > 1 else "none")
     yield Labelled(
-        "lowest_depletion", f"Lowest {title[0].lower()}{title[1:]}", "", reduce(np.minimum, depletion), has_se=False
+        "lowest_depletion", f"Lowest {uncapitalised(title)}", "", reduce(np.minimum, depletion), has_se=False
     )
 
     title, exploitable_t = model.rate_name.replace("_", " ").capitalize(), model.exploitable_t(run)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lib.inputs.errors import InputError
-from lib.inputs.names import slug
+from lib.inputs.names import capitalised, slug
 from lib.inputs.text import decode, read_bytes
 from lib.report import contents
 
@@ -62,7 +62,7 @@ def _read(path: Path) -> AddedChapter:
     if not cells:
         raise InputError(f"--chapter {path}: this notebook is empty.")
     words = re.sub(r"[-_\s]+", " ", path.stem).strip()
-    title = str(notebook.metadata.get("title") or words[:1].upper() + words[1:])
+    title = str(notebook.metadata.get("title") or capitalised(words))
     return AddedChapter(path, slug(path.stem) or "chapter", title, json.dumps(v4.new_notebook(cells=cells)))
 
 

@@ -19,7 +19,7 @@ from lib.inputs.tables.table import Table
 from lib.management.harvest_rule import HarvestRule
 from lib.models.cases import Case
 from lib.models.registry import MODELS, chosen_fit, one_case
-from lib.report.wording import title
+from lib.report.wording import title, uncapitalised
 
 Place = tuple[str, ...]
 # The sections of the settings, beside a model's own, that its estimates or its advice can depend on.
@@ -95,11 +95,11 @@ def _in_words(assessment: Assessment, place: Place, old: Any, new: Any) -> str:
     section, *keys = place
     keys = keys[2:] if keys[:1] == ["cases"] else keys
     if len(keys) > 1 and keys[-2] != "parameters":
-        name = f"settings for {assessment.for_readers(assessment.names.as_typed(keys[-1]))}"
+        name = f"settings for {assessment.key_for_readers(keys[-1])}"
     elif keys:
         key, _, label = keys[-1].partition(".")
-        name = _uncapitalised(known_name([section, *keys[:-1], key]) or key.replace("_", " "))
-        name += f" for {assessment.for_readers(assessment.names.as_typed(label))}" if label else ""
+        name = uncapitalised(known_name([section, *keys[:-1], key]) or key.replace("_", " "))
+        name += f" for {assessment.key_for_readers(label)}" if label else ""
     else:
         name = "settings"
     before, after = (_value_in_words(place[-1], own) for own in (old, new))
@@ -108,13 +108,9 @@ def _in_words(assessment: Assessment, place: Place, old: Any, new: Any) -> str:
     return f"{section_title(section)}: {name} {'added' if old is None else 'removed' if new is None else 'revised'}"
 
 
-def _uncapitalised(name: str) -> str:
-    return name[:1].lower() + name[1:]
-
-
 def _subject(table: Table) -> str:
     """An analyst's own title keeps its capital, since it may start with a name."""
-    return table.settings.title or _uncapitalised(table.title)
+    return table.settings.title or uncapitalised(table.title)
 
 
 def _together(changes: list[Change]) -> list[str]:

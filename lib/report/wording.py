@@ -6,9 +6,11 @@ from collections.abc import Callable
 
 from lib.inputs.assessment import Assessment
 from lib.inputs.basis import Basis
+from lib.inputs.names import capitalised as capitalised
 from lib.inputs.names import count as count
 from lib.inputs.names import in_words, slug
 from lib.inputs.names import listed as listed
+from lib.inputs.names import uncapitalised as uncapitalised
 from lib.inputs.names import year_ranges as year_ranges
 from lib.management.status import Quantity
 from lib.models.scale import DEPLETION, Scale
@@ -56,11 +58,6 @@ def chance(probability: float, replicates: int = 100) -> str:
     if probability < least:
         return f"less than {least:.0%}"
     return f"more than {1 - least:.0%}" if probability > 1 - least else f"{probability:.0%}"
-
-
-def capitalised(text: str) -> str:
-    """With a capital first letter, and the other letters as they were."""
-    return text[:1].upper() + text[1:]
 
 
 def level(share: float) -> str:
@@ -149,7 +146,7 @@ def component_title(assessment: Assessment, component: str) -> str:
     kind, _, fleet = component.partition(" ")
     if slug(fleet) not in assessment.names.typed:
         return title(component)
-    return f"{title(kind)}, {assessment.for_readers(assessment.names.as_typed(fleet))}"
+    return f"{title(kind)}, {assessment.key_for_readers(fleet)}"
 
 
 def p_value(p: float) -> str:

@@ -14,6 +14,7 @@ from lib.estimation.fitting import Start
 from lib.estimation.likelihoods import bounded_variance, smooth_positive
 from lib.estimation.parameters import Parameter, Values
 from lib.estimation.recorded import Numeric
+from lib.inputs.names import capitalised
 from lib.inputs.settings.growth_variation import GrowthVariationSettings
 from lib.models.growth_variation.dynamics import VariationDynamics, lost_by_age
 from lib.models.growth_variation.gears import Gears
@@ -191,7 +192,7 @@ class GrowthVariation(Model):
         yield Labelled("k_per_year", "K", "per year", values["k_per_year"], shown=True)
         for name in list(GROWTH)[1:]:
             title = GROWTH[name].removeprefix("the ")
-            yield Labelled(name, title[0].upper() + title[1:], "cm", values[name], shown=True)
+            yield Labelled(name, capitalised(title), "cm", values[name], shown=True)
         yield Labelled("asymptote_cm", "Mean L∞", "cm", self.growth(values).asymptote_cm, shown=True)
         curves = by(curve=fleets.curves)
         yield Labelled("middle_cm", "Midpoint or peak of vulnerability", "cm", values["middle_cm"], curves, shown=True)

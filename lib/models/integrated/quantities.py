@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lib.estimation.recorded import Numeric
-from lib.inputs.names import year_ranges
+from lib.inputs.names import capitalised, year_ranges
 from lib.models.integrated.coefficients import CATCHABILITY
 from lib.models.integrated.gears import Gears
 from lib.models.integrated.stock import IntegratedStock
@@ -67,9 +67,7 @@ def _parameters(model: IntegratedStock, run: Run) -> Iterator[Labelled]:
         unit = next((unit for ending, unit in UNITS.items() if name.endswith(ending)), "")
         values = np.stack([value for _, value in found]) if first.label else found[0][1]
         labels = by(curve=[own.label for own, _ in found]) if first.label else {}
-        yield Labelled(
-            name, title[0].upper() + title[1:], unit, values, labels, shown=is_shown, signed=not first.log_scale
-        )
+        yield Labelled(name, capitalised(title), unit, values, labels, shown=is_shown, signed=not first.log_scale)
 
 
 def _stock(model: IntegratedStock, run: Run) -> Iterator[Labelled]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lib.inputs.errors import InputError
+from lib.inputs.names import capitalised
 from lib.publish.importing import sam, stock_synthesis
 from lib.publish.importing.draft import Draft
 from lib.publish.scaffold import refuse_existing, write_folder
@@ -48,7 +49,7 @@ def import_assessment(source: str | Path, folder: str | Path) -> list[str]:
 def _title(name: str) -> str:
     """'north_sea-cod' as 'North sea cod'. Any capitals are kept."""
     words = " ".join(re.sub(r"_|(?<!\d)-|-(?!\d)", " ", name).split()) or name
-    return words[:1].upper() + words[1:]
+    return capitalised(words)
 
 
 def _program_of(source: Path) -> Program:

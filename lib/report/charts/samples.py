@@ -24,6 +24,7 @@ from lib.report.charts.layers import (
     y_axis,
 )
 from lib.report.charts.theme import COLOURS, WIDTH
+from lib.report.wording import uncapitalised
 
 FEW_YEARS, MANY_YEARS = 15, 60
 LEAST_RESIDUAL, GREATEST_RESIDUAL = 0.2, 4  # a smaller bubble could not be seen, and a larger would hide the others
@@ -61,7 +62,7 @@ def yearly_shares(rows: pd.DataFrame, x: str, y: str, panel: str, colour: str) -
     ]
     plot = alt.LayerChart(layer=layers, width=WIDTH // columns - 10, height=64 if len(panels) <= FEW_YEARS else 42)
     header = alt.Header(labelFontSize=11, labelPadding=0, titleOrient="bottom", titleFontWeight="normal")
-    facet = alt.Facet(field="panel", sort=panels, title=f"{x} across, and {y[0].lower()}{y[1:]} upwards", header=header)
+    facet = alt.Facet(field="panel", sort=panels, title=f"{x} across, and {uncapitalised(y)} upwards", header=header)
     data = inline(marks.drop(columns="layer").round(3))
     return FacetChart(data=data, spec=plot, facet=facet, columns=columns, spacing={"row": 4, "column": 10})
 

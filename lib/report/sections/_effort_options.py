@@ -11,7 +11,7 @@ from lib.management.effort_options import OPTION_TABLES, Options
 from lib.report import charts
 from lib.report.page import Page
 from lib.report.printout import FROM_SIMULATION
-from lib.report.wording import number, percent
+from lib.report.wording import number, percent, uncapitalised
 from lib.report.worked import worked
 
 PRESENT = "Present"
@@ -173,7 +173,7 @@ def _verdict(page: Page, options: Options, ratios: pd.DataFrame) -> None:
     who = f"{listed(over) or 'no species'} {'are' if len(over) > 1 else 'is'}"
     title = page.assessment.tables["area_effort"].title
     text = (
-        f"At the level of {title[0].lower()}{title[1:]}, {who} fished harder than F0.1, the fishing mortality beyond "
+        f"At the level of {uncapitalised(title)}, {who} fished harder than F0.1, the fishing mortality beyond "
         "which more effort adds little catch. "
         f"Of those considered, {_passing(options, 'f01')} every species at or under it."
     )

@@ -16,7 +16,7 @@ from lib.inputs.settings.schema import FIRST_YEAR
 from lib.report.contents import book_chapters
 from lib.report.page import Page
 from lib.report.table_blocks import WRAP_FROM_CHARACTERS
-from lib.report.wording import BLANK
+from lib.report.wording import BLANK, uncapitalised
 
 # These sections have a few rows each, and share a table.
 ADVICE = ("reference_points", "harvest_rule", "ensemble", "future_recruitment", "projections")
@@ -74,7 +74,7 @@ def _pieces(quantities: list[Given], sorts: dict[str, str]) -> Iterator[tuple[st
         years = [
             (*_row(replace(own, value=value)), year) for own in yearly if own.name == name for year, value in own.series
         ]
-        yield f"{name[0].lower()}{name[1:]}", pd.DataFrame(years, columns=[*COLUMNS, "Year"]), _by_decade
+        yield uncapitalised(name), pd.DataFrame(years, columns=[*COLUMNS, "Year"]), _by_decade
 
 
 def _is_long_series(own: Given) -> bool:

@@ -13,7 +13,7 @@ from lib.report import charts, in_tonnes
 from lib.report.page import Page
 from lib.report.result import Result
 from lib.report.sections.models import basis_of, describe_one_step
-from lib.report.wording import in_case, listed, number
+from lib.report.wording import capitalised, in_case, listed, number, uncapitalised
 
 MEAN_F = "Mean F (per year)"
 RECENT_YEARS = 25  # that the figure of the fits without each survey shows
@@ -73,7 +73,7 @@ def through_time(page: Page, results: Sequence[Result], lead: Result | None) -> 
     for name, axis in (("numbers_at_age", "Numbers at age, in thousands"), ("f_at_age", "Fishing mortality at age")):
         by_age = lead.frame(name).pivot(index="year", columns="age_years", values="value")
         by_age = by_age.add_prefix("Age ").rename_axis(index="Year", columns=None).reset_index()
-        page.table(name, by_age, f"{lead.title}: {axis[0].lower()}{axis[1:]}.", lead.basis, figures=3, folded=True)
+        page.table(name, by_age, f"{lead.title}: {uncapitalised(axis)}.", lead.basis, figures=3, folded=True)
 
     spawning_t = lead.frame(TONNES.key).set_index("year")["value"]
     mean_f = lead.frame("fishing_mortality").set_index("year")["value"]
@@ -96,7 +96,7 @@ def parameters(page: Page, result: Result | None) -> None:
     rows = rows[rows["parameter"].isin(titles)]
     table = pd.DataFrame(
         {
-            "Parameter": [titles[key][0].upper() + titles[key][1:] for key in rows["parameter"]],
+            "Parameter": [capitalised(titles[key]) for key in rows["parameter"]],
             "Estimate": rows["value"],
             "SE": rows["se"].where(rows["estimated"]),
         }

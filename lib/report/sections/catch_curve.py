@@ -12,7 +12,7 @@ from lib.report import charts
 from lib.report.page import Page
 from lib.report.sections.headlines import has_model, headline
 from lib.report.sections.per_recruit import point_title
-from lib.report.wording import count, listed, number, year_ranges
+from lib.report.wording import count, listed, number, uncapitalised, year_ranges
 from lib.report.worked import worked
 
 AGE, LOG_FISH, Z, F = "Age (years)", "Log count", "Z (per year)", "F (per year)"
@@ -107,7 +107,7 @@ def _basis(analysis: CatchCurveAnalysis, of: str = "z_basis") -> Basis:
 
 def _of(page: Page, curves: SeriesCurves, text: str) -> str:
     name = page.assessment.for_readers(curves.series.name)
-    return f"For {name}, {text[0].lower()}{text[1:]}" if name else text
+    return f"For {name}, {uncapitalised(text)}" if name else text
 
 
 def method(page: Page, analysis: CatchCurveAnalysis) -> None:

@@ -17,7 +17,7 @@ from lib.report.sections.integrated_curves import curve_names, curve_settings
 from lib.report.sections.integrated_curves import growth_and_selectivity as growth_and_selectivity  # a released name
 from lib.report.sections.integrated_stock import sexes, yearly_recruits
 from lib.report.sections.models import Fits, basis_of
-from lib.report.wording import number, percent, span, title
+from lib.report.wording import capitalised, number, percent, span, title
 
 KINDS = {"index": "Index", **TITLES, **MEASURED}
 LIKELIHOOD = "Negative log-likelihood"
@@ -44,7 +44,7 @@ def fleets(page: Page, result: Result) -> None:
         if own.selected_lengths_cm:
             parts.append("only {:g}–{:g} cm".format(*own.selected_lengths_cm))
         words = "; ".join(parts)
-        selectivity.append(words[0].upper() + words[1:])
+        selectivity.append(capitalised(words))
         discards.append(own.discards and ("All die" if own.discards.mortality == "all" else "Some die"))
     columns = {
         "Fleet": rows["fleet"].map(page.assessment.names.as_typed),

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from lib.catch.history import catch_history
+from lib.catch.history import CatchHistory, catch_history
 from lib.catch_rates.standardised import Standardised
 from lib.models.state_space_production.advice import LIMIT, TRIGGER
 from lib.report.page import Page
@@ -81,9 +81,13 @@ def explain(page: Page, parts: Iterable[str]) -> None:
     page.explain(" ".join(parts).replace("\n ", "\n").strip())
 
 
-def gap_filling(page: Page, rule_functions: Iterable[str]) -> None:
-    """The equations of those rules of the catch history that are named, in the forms that were applied."""
-    history, used = catch_history(page.assessment), {name.rpartition(".")[2] for name in rule_functions}
+def gap_filling(page: Page, rule_functions: Iterable[str], history: CatchHistory | None = None) -> None:
+    """The equations of those rules of the catch history that are named, in the forms that were applied.
+
+    Give the assessment's `history` if it is already built.
+    """
+    history = history or catch_history(page.assessment)
+    used = {name.rpartition(".")[2] for name in rule_functions}
     used |= {"linear", "log-linear"} if "interpolate" in used else set()
     examples = [
         (name, step.basis, step.example)

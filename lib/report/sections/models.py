@@ -28,6 +28,7 @@ from lib.report.wording import (
     number,
     of_case,
     percent,
+    uncapitalised,
     with_common_names,
     without_remedy,
 )
@@ -264,7 +265,7 @@ def series_as_typed(page: Page, rows: pd.DataFrame) -> pd.Series:
 
     def spelt(series: str) -> str:
         fleet, comma, rest = series.partition(", ")
-        return page.assessment.for_readers(page.assessment.names.as_typed(fleet)) + comma + rest.replace("_", " ")
+        return page.assessment.key_for_readers(fleet) + comma + rest.replace("_", " ")
 
     return rows["series"].map({series: spelt(series) for series in rows["series"].unique()})
 
@@ -428,7 +429,7 @@ def _rule_figure(page: Page, result: Result, rule: HarvestRule) -> None:
 def _forecast_table(page: Page, result: Result, basis: Basis) -> None:
     harvest_t, depletion = result.intervals("recommended_harvest_t"), result.frame("forecast_depletion")
     stock = depletion.attrs["title"]
-    caption = f"{result.title}: the recommended biological harvest, and the {stock[0].lower()}{stock[1:]}."
+    caption = f"{result.title}: the recommended biological harvest, and the {uncapitalised(stock)}."
     rows = pd.DataFrame({"Year": harvest_t["year"], "Harvest (t)": harvest_t["value"]})
     if harvest_t["se"].notna().any():
         rows["Lower 95% (t)"], rows["Upper 95% (t)"] = harvest_t["lower"], harvest_t["upper"]

@@ -10,7 +10,7 @@ from lib.inputs.basis import Basis, weakest
 from lib.report import charts
 from lib.report.page import Page
 from lib.report.reproduction import RESULT_KEYS, compare, in_words
-from lib.report.wording import count, decimals_in, listed, number
+from lib.report.wording import count, decimals_in, listed, number, uncapitalised
 
 YEARLY_KEY = re.compile(r"(.+)\.(\d{4})")
 PLACE = re.compile(r"(Table|Figure|Section|Equation|Appendix)s? ")  # in the original report
@@ -54,7 +54,7 @@ def _table(page: Page, compared: pd.DataFrame) -> None:
         rows.append(
             {
                 "Quantity": f"{row.quantity} [{notes.index(row.note) + 1}]" if row.note else row.quantity,
-                "Source": f"Their {row.source[:1].lower()}{row.source[1:]}" if PLACE.match(row.source) else row.source,
+                "Source": f"Their {uncapitalised(row.source)}" if PLACE.match(row.source) else row.source,
                 "Published": number(row.published, decimals=decimals),
                 "Recomputed": number(row.recomputed, decimals=finer),
                 "Difference": number(row.difference, decimals=finer),

@@ -14,7 +14,7 @@ from lib.report.printout import FROM_PRIORS, own_advice_in_words
 from lib.report.result import Result
 from lib.report.sections import advice_steps
 from lib.report.sections.models import Fits, basis_of, describe_one_step, series_as_typed
-from lib.report.wording import BLANK, number, with_interval
+from lib.report.wording import BLANK, capitalised, number, with_interval
 
 GRID_POINTS, GRID_REACH_IN_SD = 120, 3.5
 RATIOS = {"biomass_ratio": "Biomass ÷ that at MSY", "harvest_ratio": "Fishing mortality ÷ that at MSY"}
@@ -62,7 +62,7 @@ def priors(page: Page, result: Result | None) -> None:
         page.omit_section()
         return
     densities = {own.title: _densities(own.prior, own.value, own.se) for own in rows.itertuples()}
-    titles = [f"{title[0].upper()}{title[1:]}" for title in densities]
+    titles = [capitalised(title) for title in densities]
     lines = pd.concat(own.assign(Of=title) for title, own in zip(titles, densities.values(), strict=True))
     chart = charts.curves(
         lines, "Value", "Density", colour="Distribution", panel="Of", log_x=True, share_x=False, share_y=False
